@@ -1,0 +1,44 @@
+/** What went wrong, for programs; the message says it for people. */
+export type ErrorCode =
+  | "NO_CANDIDATE"
+  | "UNKNOWN_QUALIFIER"
+  | "CYCLE"
+  | "BUILD_FAILED"
+  | "CLOSE_FAILED"
+  | "MISSING_PROPERTY"
+  | "INVALID_PROPERTY"
+  | "BAD_FILE"
+  | "BAD_ARGUMENT"
+  | "NO_SCOPE"
+  | "CAPTIVE"
+  | "NOT_READY"
+  | "CLOSED";
+
+const PATH_ENDS = 5;
+
+/** Every failure and warning of Verano. The message says what failed, where, and what to do. */
+export class VeranoError extends Error {
+  readonly code: ErrorCode;
+  /** Component names from the outermost to the one that failed; empty when no component is involved. */
+  readonly path: readonly string[];
+
+  constructor(code: ErrorCode, message: string, options: { path?: readonly string[]; cause?: unknown } = {}) {
+    const path = options.path ?? [];
+    super(
+      path.length > 1 ? `${message}\nPath: ${arrows(path)}` : message,
+      "cause" in options ? { cause: options.cause } : undefined,
+    );
+    this.code = code;
+    this.path = path;
+  }
+}
+
+// On the prototype, so that the stack's first line has it and a minifier cannot change it.
+Object.defineProperty(VeranoError.prototype, "name", { value: "VeranoError", writable: true, configurable: true });
+
+/** `A → B → C`, with the middle of a long path left out. */
+export function arrows(path: readonly string[]): string {
+  const hidden = path.length - 2 * PATH_ENDS;
+  const shown = hidden > 2 ? [...path.slice(0, PATH_ENDS), `(${hidden} more)`, ...path.slice(-PATH_ENDS)] : path;
+  return shown.join(" → ");
+}
