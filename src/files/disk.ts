@@ -1,0 +1,70 @@
+import { closeSync, constants, fstatSync, openSync, readSync, statSync, type Stats } from "node:fs";
+import { VeranoError } from "../errors/verano-error.js";
+
+/** Gives a file's bytes, or `undefined` when it is missing. Throws `BAD_FILE` when it is there but cannot be read. */
+export type Disk = (path: string) => Uint8Array | undefined;
+
+const LARGEST_FILE = 16 * 1024 * 1024;
+
+/** The real file system. Follows links, never waits on a pipe, and refuses a file of more than 16 MiB. */
+export const readFromDisk: Disk = (path) => {
+  try {
+    // Checked before opening, because to open a pipe or a device already acts on it.
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (stats === undefined) return undefined;
+    check(stats, path);
+    // The path may be replaced between the two calls: hence no blocking, and a second check of what was opened.
+    const descriptor = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+    try {
+      const opened = fstatSync(descriptor);
+      check(opened, path);
+      return readToEnd(descriptor, opened.size, path);
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch (error) {
+    if (error instanceof VeranoError) throw error;
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "ENOENT" || code === "ENOTDIR") return undefined;
+    throw new VeranoError("BAD_FILE", `${path} cannot be read (${code}). ${remedy(code)}`, { cause: error });
+  }
+};
+
+function check(stats: Stats, path: string): void {
+  if (stats.isDirectory()) {
+    throw new VeranoError("BAD_FILE", `${path} is a folder, where a file should be. Rename it, or put the file there.`);
+  }
+  if (!stats.isFile()) {
+    throw new VeranoError(
+      "BAD_FILE",
+      `${path} is not a regular file, but a pipe, a socket or a device. Put a regular file there.`,
+    );
+  }
+  if (stats.size > LARGEST_FILE) throw tooLarge(path);
+}
+
+/** The size is only a first guess: a file may grow meanwhile, and some file systems report 0. */
+function readToEnd(descriptor: number, size: number, path: string): Uint8Array {
+  let buffer = Buffer.alloc(size + 1);
+  let length = 0;
+  for (;;) {
+    const count = readSync(descriptor, buffer, length, buffer.length - length, null);
+    if (count === 0) return buffer.subarray(0, length);
+    length += count;
+    if (length > LARGEST_FILE) throw tooLarge(path);
+    if (length === buffer.length) buffer = Buffer.concat([buffer], Math.min(2 * length + 4096, LARGEST_FILE + 1));
+  }
+}
+
+function tooLarge(path: string): VeranoError {
+  return new VeranoError(
+    "BAD_FILE",
+    `${path} is larger than 16 MiB, the limit for a file. Move bulk data to a file that a factory reads.`,
+  );
+}
+
+function remedy(code: string | undefined): string {
+  if (code === "EACCES" || code === "EPERM") return "Give the user of this process permission to read it.";
+  if (code === "ELOOP") return "Its symbolic links form a loop; point them at a file.";
+  return "Check the path and the disk that it is on.";
+}

@@ -1,0 +1,81 @@
+import { decode } from "./encoding.js";
+import { Faults, quoted } from "./faults.js";
+import libraries from "./libraries.cjs";
+import { endOfLine, Lines } from "./lines.js";
+import type { ParsedFile } from "./parsed-file.js";
+import { looksLikeWindowsPath } from "./windows-path.js";
+
+const ASSIGNMENT = /(?:export\s+)?([\w.-]+)(\s*=|:\s)/y;
+const OPENING_QUOTE = /\s*(["'`])/y;
+const END_OF_VALUE = /[^\S\n]*(?:[#\n]|$)/y;
+
+/**
+ * Reads as dotenv does, and warns of what dotenv passes over in silence. `file` is the name to show in messages.
+ *
+ * dotenv tells neither lines nor what it skips, and loses the key `__proto__`. So the extent of each assignment is found
+ * here, by dotenv's rules, and dotenv reads its value.
+ */
+export function parseDotenv(bytes: Uint8Array, file: string): ParsedFile {
+  const faults = new Faults(file);
+  const text = decode(bytes, faults);
+  const lines = new Lines(text);
+  const entries = new Map<string, { value: string; line: number }>();
+  const content = /\S/g;
+  while (content.test(text)) {
+    const start = content.lastIndex - 1;
+    const line = lines.at(start);
+    const assignment = matchAt(ASSIGNMENT, text, start);
+    if (assignment === null) {
+      if (text[start] !== "#") {
+        faults.warn(line, 'This line is ignored. Write KEY=value, with only A-Z, a-z, 0-9, "_", "." and "-" in the key.');
+      }
+      content.lastIndex = endOfLine(text, start);
+      continue;
+    }
+    const key = assignment[1]!;
+    const from = start + assignment[0].length;
+    const closed = endOfQuotedValue(text, from);
+    const end = endOfLine(text, closed ?? from);
+    const written = text.slice(from, end);
+    const doubt = doubtAbout(written, closed === undefined ? 0 : closed - from, assignment[2]!);
+    if (doubt !== undefined) faults.warn(line, `The value of ${quoted(key)} ${doubt}`);
+    // The default parser is a regular expression, which overflows the stack on a long quoted value.
+    entries.set(key, { value: libraries.dotenv().parse(`key=${written}`, { fast: true }).key!, line });
+    content.lastIndex = end;
+  }
+  return { entries, warnings: faults.warnings() };
+}
+
+/** A quote closes a value if only a comment follows it. The last such one counts, up to the first that is not escaped. */
+function endOfQuotedValue(text: string, from: number): number | undefined {
+  const opening = matchAt(OPENING_QUOTE, text, from);
+  if (opening === null) return undefined;
+  const quote = opening[1]!;
+  let end: number | undefined;
+  for (let at = text.indexOf(quote, from + opening[0].length); at >= 0; at = text.indexOf(quote, at + 1)) {
+    if (matchAt(END_OF_VALUE, text, at + 1) !== null) end = at + 1;
+    if (text[at - 1] !== "\\") break;
+  }
+  return end;
+}
+
+function doubtAbout(written: string, quotedLength: number, separator: string): string | undefined {
+  const value = written.trimStart();
+  if (separator === ":\n" && value !== "") return 'is taken from the next line. Write "=" in place of ":".';
+  const hash = written.indexOf("#", quotedLength);
+  if (hash >= 0 && /\S/.test(written[hash - 1] ?? separator.slice(-1))) {
+    return 'is cut at a "#". Put the whole value in quotes, or a blank before the comment.';
+  }
+  if (quotedLength === 0 && /^["'`]/.test(value) && !value.includes(value.charAt(0), 1)) {
+    return "opens a quote that is not closed, so the quote is part of it. Close the quote.";
+  }
+  if (value.startsWith('"') && /\\[nr]/.test(value) && looksLikeWindowsPath(value.slice(1))) {
+    return "looks like a Windows path, but in double quotes \\n and \\r are line ends. Use single quotes.";
+  }
+  return undefined;
+}
+
+function matchAt(sticky: RegExp, text: string, index: number): RegExpExecArray | null {
+  sticky.lastIndex = index;
+  return sticky.exec(text);
+}

@@ -1,0 +1,40 @@
+import { VeranoError } from "../errors/verano-error.js";
+
+const MOST_WARNINGS = 20;
+const LONGEST_NAME = 100;
+
+/**
+ * Words the errors of one file and collects its warnings. A value may be a password, so a message names keys and lines
+ * only, and a parser's own error, which quotes the text, is never passed on.
+ */
+export class Faults {
+  private readonly file: string;
+  private readonly shown: VeranoError[] = [];
+  private hidden = 0;
+  private firstHiddenLine = 0;
+
+  constructor(file: string) {
+    this.file = file;
+  }
+
+  error(line: number, message: string): VeranoError {
+    return new VeranoError("BAD_FILE", `${this.file}:${line}: ${message}`);
+  }
+
+  /** Past a screenful, warnings are only counted: a file in the wrong format has one for every line. */
+  warn(line: number, message: string): void {
+    if (this.shown.length < MOST_WARNINGS) this.shown.push(this.error(line, message));
+    else if (this.hidden++ === 0) this.firstHiddenLine = line;
+  }
+
+  warnings(): readonly VeranoError[] {
+    if (this.hidden === 0) return this.shown;
+    const rest = `Warnings from here on are not shown (${this.hidden} more). Fix those above to see them.`;
+    return [...this.shown, this.error(this.firstHiddenLine, rest)];
+  }
+}
+
+/** A key or a name as messages show it. */
+export function quoted(name: string): string {
+  return JSON.stringify(name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}…` : name);
+}

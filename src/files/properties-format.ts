@@ -1,0 +1,74 @@
+import type { PropertyNode } from "properties-file/parser";
+import { decode } from "./encoding.js";
+import { Faults, quoted } from "./faults.js";
+import libraries from "./libraries.cjs";
+import { endOfLine, Lines } from "./lines.js";
+import type { ParsedFile } from "./parsed-file.js";
+import { looksLikeWindowsPath } from "./windows-path.js";
+
+const BLANKS = " \t\f";
+const BACKSLASH_REMEDY = "In a Windows path, double each backslash or use forward slashes.";
+
+/**
+ * Reads as `java.util.Properties` does, but drops a byte-order mark and unescaped trailing blanks. Placeholders stay as
+ * they are written. `file` is the name to show in messages.
+ */
+export function parseProperties(bytes: Uint8Array, file: string): ParsedFile {
+  const faults = new Faults(file);
+  const text = decode(bytes, faults);
+  const lines = new Lines(text);
+  const entries = new Map<string, { value: string; line: number }>();
+  const content = /[^ \t\f\n]/g;
+  // The library gets one entry at a time: its error has no line, and it would keep a node for each blank line.
+  while (content.test(text)) {
+    const start = content.lastIndex - 1;
+    let end = endOfLine(text, start);
+    const empty = text[start] === "#" || text[start] === "!" || (text[start] === "\\" && end === start + 1);
+    if (!empty) {
+      while (end < text.length && isEscaped(text, end)) end = endOfLine(text, end + 1);
+      const line = lines.at(start);
+      const node = entryOf(text.slice(start, end), line, faults);
+      if (losesBackslash(node)) {
+        const cause = `The value of ${quoted(node.key)} has a single backslash, which is read as an escape and is lost.`;
+        faults.warn(line, `${cause} ${BACKSLASH_REMEDY}`);
+      }
+      entries.set(node.key, { value: withoutTrailingBlanks(node), line });
+    }
+    content.lastIndex = end;
+  }
+  return { entries, warnings: faults.warnings() };
+}
+
+function entryOf(source: string, line: number, faults: Faults): PropertyNode {
+  const { Properties } = libraries.propertiesFile();
+  try {
+    return new Properties(source).nodes[0] as PropertyNode;
+  } catch {
+    // A bad `\u` is all that the library refuses. A line with no value may be a stray part of one, so it is not named.
+    const { escapedKey, value } = new Properties(source.replaceAll("\\u", "\\U")).nodes[0] as PropertyNode;
+    const entry = value === "" ? "This line" : `The entry ${quoted(source.slice(0, escapedKey.length))}`;
+    throw faults.error(line, `${entry} has a \\u without four hexadecimal digits after it. ${BACKSLASH_REMEDY}`);
+  }
+}
+
+function isEscaped(text: string, index: number): boolean {
+  let first = index;
+  while (text[first - 1] === "\\") first--;
+  return (index - first) % 2 === 1;
+}
+
+function withoutTrailingBlanks({ value, escapedValue }: PropertyNode): string {
+  let end = escapedValue.length;
+  while (end > 0 && BLANKS.includes(escapedValue.charAt(end - 1))) end--;
+  if (end < escapedValue.length && isEscaped(escapedValue, end)) end++;
+  return value.slice(0, value.length - (escapedValue.length - end));
+}
+
+function losesBackslash({ escapedValue, rawLines }: PropertyNode): boolean {
+  // `dir=C:\` takes the next line for its continuation.
+  if (/[ \t=:][A-Za-z]:\\$/.test(rawLines[0]!)) return true;
+  if (!escapedValue.includes("\\")) return false;
+  const singles = escapedValue.replaceAll("\\\\", "/");
+  // No tool escapes a letter or a digit that needs no escape; `\t` and its like are suspect only within a path.
+  return /\\(?![tnrfu])[\p{L}\p{N}]/u.test(singles) || (/\\[tnrf]/.test(singles) && looksLikeWindowsPath(escapedValue));
+}

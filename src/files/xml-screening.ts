@@ -1,0 +1,70 @@
+import { didYouMean } from "../errors/suggestion.js";
+import type { VeranoError } from "../errors/verano-error.js";
+import { quoted, type Faults } from "./faults.js";
+import { Lines } from "./lines.js";
+
+const OPENING_TAG = /<(?:[^\s<>/:]+:)?([^\s<>/]+)[\s/>]/y;
+const CLOSING_TAG = /<\/[^\s<>/]+\s*>/y;
+
+/**
+ * Refuses the markup that fast-xml-parser would skip, expand, or reject without a line. Gives the text with processing
+ * instructions and the DOCTYPE turned into empty comments of as many lines, so that the parser acts on neither.
+ */
+export function screenXml(text: string, elements: readonly string[], faults: Faults): string {
+  const fault = (index: number, message: string): VeranoError => faults.error(new Lines(text).at(index), message);
+  const after = (closer: string, from: number, what: string): number => {
+    const index = text.indexOf(closer, from);
+    if (index < 0) throw fault(from, `${what} is not closed. End it with ${closer}`);
+    return index + closer.length;
+  };
+  let screened = "";
+  let copied = 0;
+  const omit = (start: number, end: number): number => {
+    screened += `${text.slice(copied, start)}<!-- ${text.slice(start, end).replace(/[^\n]+/g, "")} -->`;
+    return (copied = end);
+  };
+
+  let inProlog = true;
+  for (let start = text.indexOf("<"), end: number; start >= 0; start = text.indexOf("<", end)) {
+    end = start + 1;
+    if (text.startsWith("<!--", start)) {
+      end = after("-->", start + 4, "A comment");
+    } else if (text.startsWith("<![CDATA[", start)) {
+      end = after("]]>", start, "A CDATA section");
+    } else if (text.startsWith("<?", start)) {
+      end = after("?>", start + 2, "A declaration");
+      // Else a later `?>` would hide every element before it.
+      if (text.lastIndexOf("<", end - 1) > start) throw fault(start, "A declaration is not closed. End it with ?>");
+      omit(start, end);
+    } else if (inProlog && text.startsWith("<!DOCTYPE", start)) {
+      end = after(">", start, "The DOCTYPE");
+      if (text.slice(start, end).includes("[")) {
+        const subset = text.slice(start, after("]", start, "The DOCTYPE"));
+        const entity = subset.indexOf("<!ENTITY");
+        if (entity >= 0) throw entityFault(start + entity);
+        end = after(">", start + subset.length, "The DOCTYPE");
+      }
+      omit(start, end);
+    } else if (text.startsWith("<!", start)) {
+      if (text.startsWith("<!ENTITY", start)) throw entityFault(start);
+      throw fault(start, "This <! begins no comment and no CDATA section. Write a comment as <!-- … -->");
+    } else if (text.startsWith("</", start)) {
+      CLOSING_TAG.lastIndex = start;
+      if (!CLOSING_TAG.test(text)) throw fault(start, "A closing tag is malformed or cut short. Write it as </name>.");
+    } else {
+      inProlog = false;
+      OPENING_TAG.lastIndex = start;
+      const name = OPENING_TAG.exec(text)?.[1];
+      if (name === undefined) throw fault(start, "A tag is malformed or cut short. Complete it, or write < as &lt;");
+      if (!elements.includes(name)) {
+        const advice = didYouMean(name, elements) || ` Use only ${elements.map((known) => `<${known}>`).join(", ")}.`;
+        throw fault(start, `The element ${quoted(name)} is unknown.${advice}`);
+      }
+    }
+  }
+  return screened + text.slice(copied);
+
+  function entityFault(index: number): VeranoError {
+    return fault(index, "Entity declarations are not allowed. Remove this one, and write its text where it is used.");
+  }
+}
