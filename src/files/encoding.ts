@@ -52,7 +52,7 @@ function unmarkedByteOrder(bytes: Buffer): ByteOrder | undefined {
 
 function isSingleByteText(bytes: Buffer): boolean {
   const text = bytes.toString("latin1");
-  return /[=\r\n]/.test(text) && !/[^\t\r\n -\xff]/.test(text);
+  return /[=\n]/.test(text) && !/[^\t\r\n -\xff]/.test(text);
 }
 
 function utf16(bytes: Buffer, order: ByteOrder, faults: Faults): string {
