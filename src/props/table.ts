@@ -5,4 +5,21 @@ export interface Table {
   keys(): Iterable<string>;
   /** Where the value comes from: `app-prod.properties:3`, `env DB_URL`, `--db.url`, `qualifiers.xml:2`. */
   origin(key: string): string | undefined;
+  /** All keys below a dotted prefix, listed or not. A table without it has only what `keys` lists. */
+  below?(prefix: string): readonly NestedKey[];
+  /** A sentence that says where the key can be set. */
+  advice?(key: string): string;
+  /** Whether a placeholder put a secret into the key's value. */
+  holdsSecret?(key: string): boolean;
+  /** Names and values that `keys` and `get` do not show (lower layers, the environment), to find secrets among. */
+  hidden?(): Iterable<readonly [string, string]>;
+}
+
+/** A key below a prefix. */
+export interface NestedKey {
+  readonly key: string;
+  /** Its segments after the prefix. */
+  readonly path: readonly string[];
+  /** Set when it comes from a variable's name, which does not say how the segments are spelled. */
+  readonly fromVariable?: true;
 }

@@ -1,0 +1,31 @@
+import { VeranoError } from "../errors/verano-error.js";
+
+/** Names only the kind of what was passed: the thing itself may be a secret. */
+export function badArgument(what: string, expected: string, actual: unknown): VeranoError {
+  return new VeranoError("BAD_ARGUMENT", `${what} must be ${expected}, but it is ${kindOf(actual)}.`);
+}
+
+export function requireText(what: string, actual: unknown): asserts actual is string {
+  if (typeof actual !== "string") throw badArgument(what, "a string", actual);
+}
+
+export function requirePath(what: string, actual: unknown): asserts actual is string {
+  if (typeof actual !== "string" || actual === "" || actual.includes("\0")) throw badArgument(what, "a path", actual);
+}
+
+/** Arrays, maps and promises are refused, as reading their properties would silently give nothing. */
+export function requireRecord(what: string, actual: unknown): void {
+  if (typeof actual !== "object" || actual === null || Symbol.iterator in actual || actual instanceof Promise) {
+    throw badArgument(what, "a plain object", actual);
+  }
+}
+
+function kindOf(actual: unknown): string {
+  if (actual === undefined || actual === null) return String(actual);
+  if (Number.isNaN(actual)) return "NaN";
+  if (actual === "") return "empty";
+  if (Array.isArray(actual)) return "an array";
+  if (actual instanceof Map) return "a Map";
+  if (actual instanceof Promise) return "a promise";
+  return typeof actual === "object" ? "an object" : `a ${typeof actual}`;
+}

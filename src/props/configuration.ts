@@ -1,0 +1,98 @@
+import { VeranoError } from "../errors/verano-error.js";
+import { readFromDisk, type Disk } from "../files/disk.js";
+import { watchFiles } from "../files/watcher.js";
+import type { AppPropsOptions } from "./app-options.js";
+import { AppSource } from "./app-source.js";
+import { badArgument, requireRecord } from "./arguments.js";
+import { CliProps } from "./cli-props.js";
+import { FileSet } from "./file-set.js";
+import { profilesIn } from "./profiles.js";
+import { quoted } from "./property-errors.js";
+import { isProps, type Props } from "./props.js";
+import { QualifiersSource } from "./qualifiers-source.js";
+import { WatchedSource } from "./refreshable-sources.js";
+import { redactionOf, Snapshot } from "./snapshot.js";
+import { SourceProps } from "./source-props.js";
+import type { Loaded, Loading, Source } from "./source.js";
+
+/** How files are watched. With `all`, so are those of sources that no `RefreshableProps` wraps. */
+export interface WatchTuning {
+  readonly settleMs?: number | undefined;
+  readonly pollMs?: number | undefined;
+  readonly all?: boolean | undefined;
+}
+
+class StandardProps extends SourceProps {}
+
+/** The sources of one context, by namespace: loads them into snapshots, and watches their files. */
+export class Configuration {
+  /** Those of an `AppProps` under `app`, else the `profile` values under `cli`. They never change. */
+  readonly profiles: readonly string[];
+  readonly namespaces: readonly string[];
+  readonly #sources = new Map<string, Source>();
+
+  constructor(sources: Readonly<Record<string, Props>>) {
+    requireRecord("The namespaces of a context", sources);
+    if (isProps(sources)) throw badArgument("The namespaces of a context", "a record such as { app: props }", sources);
+    for (const [namespace, props] of Object.entries(sources)) {
+      if (!isProps(props)) {
+        throw badArgument(`The namespace ${quoted(namespace)}`, "a Props, such as new MapProps({ … })", props);
+      }
+      this.#sources.set(namespace, SourceProps.sourceOf(props));
+    }
+    this.namespaces = Object.freeze([...this.#sources.keys()]);
+    this.profiles = this.#sources.get("app")?.profiles?.() ?? profilesOf(sources.cli);
+  }
+
+  /** The namespaces `app`, `cli` and `qualifiers`, over the resources folder. */
+  static standard(args: readonly string[], options: AppPropsOptions & { watch: boolean }): Configuration {
+    const app = new AppSource(args, options);
+    const props = (source: Source): Props => new StandardProps(options.watch ? new WatchedSource(source, []) : source);
+    return new Configuration({ app: props(app), cli: new CliProps(args), qualifiers: props(new QualifiersSource(app.folder)) });
+  }
+
+  /**
+   * Reads every source, reusing what is unchanged since `previous`, and changes nothing. Throws the first fault, unless
+   * `onFault` collects them: a faulty value then stays as written, and a namespace with a bad file is empty.
+   */
+  load(previous?: Snapshot, disk: Disk = readFromDisk, onFault?: (fault: VeranoError) => void): Snapshot {
+    const files = new FileSet(disk, previous?.files());
+    const loaded = new Map<string, Loaded>();
+    const redact = (text: string): string => redactionOf(loaded).apply(previous?.redact(text) ?? text);
+    const loading: Loading = { files, redact, onFault };
+    for (const [namespace, source] of this.#sources) {
+      try {
+        loaded.set(namespace, source.load(loading, previous?.loaded(namespace)));
+      } catch (error) {
+        if (!onFault || !(error instanceof VeranoError)) throw error;
+        onFault(error);
+      }
+    }
+    files.finish();
+    return new Snapshot(loaded, files, previous);
+  }
+
+  /** Makes direct reads of the sources show the snapshot. */
+  publish(snapshot: Snapshot): void {
+    for (const [namespace, source] of this.#sources) source.publish?.(snapshot.table(namespace));
+  }
+
+  /** Reports each settled change from the snapshot's files on; `undefined` when there is no file to watch. */
+  watch(
+    snapshot: Snapshot,
+    { settleMs, pollMs, all }: WatchTuning,
+    onChange: (disk: Disk) => void,
+    onWarning: (warning: VeranoError) => void,
+  ): { close(): Promise<void> } | undefined {
+    const paths = this.namespaces.flatMap((namespace) => {
+      const loaded = snapshot.loaded(namespace);
+      return loaded && (all || loaded.watched) ? loaded.paths : [];
+    });
+    if (paths.length === 0) return undefined;
+    return watchFiles({ paths: [...new Set(paths)], seen: snapshot.files().disk(), settleMs, pollMs, onChange, onWarning });
+  }
+}
+
+function profilesOf(cli: Props | undefined): readonly string[] {
+  return profilesIn(cli?.has("profile") ? cli.values("profile").join(",") : undefined);
+}

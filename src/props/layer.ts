@@ -1,0 +1,43 @@
+/** What one layer says about one key. */
+export interface Setting {
+  readonly value: string;
+  readonly origin: string;
+  /** Whether `${…}` in the value is a placeholder, not text. */
+  readonly expands?: boolean;
+}
+
+/** One file, the environment, or the command line. It never changes. */
+export interface Layer {
+  /** `variable` is `variableName(key)`, worked out once for all layers; it is empty where none has variables. */
+  find(key: string, variable: string): Setting | undefined;
+  /** The keys that it adds to the table's list. */
+  keys(): Iterable<string>;
+  /** All its names and values, as written. */
+  contents(): Iterable<readonly [string, string]>;
+}
+
+/** A layer whose keys are matched exactly. */
+export class KeyLayer<Entry extends { readonly value: string }> implements Layer {
+  readonly #entries: ReadonlyMap<string, Entry>;
+  readonly #origin: (entry: Entry, key: string) => string;
+  readonly #expands: boolean;
+
+  constructor(entries: ReadonlyMap<string, Entry>, origin: (entry: Entry, key: string) => string, expands = false) {
+    this.#entries = entries;
+    this.#origin = origin;
+    this.#expands = expands;
+  }
+
+  find(key: string): Setting | undefined {
+    const entry = this.#entries.get(key);
+    return entry && { value: entry.value, origin: this.#origin(entry, key), expands: this.#expands };
+  }
+
+  keys(): Iterable<string> {
+    return this.#entries.keys();
+  }
+
+  *contents(): Iterable<readonly [string, string]> {
+    for (const [key, { value }] of this.#entries) yield [key, value];
+  }
+}
