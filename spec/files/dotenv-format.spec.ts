@@ -24,7 +24,7 @@ describe("A .env file", () => {
   });
 
   it("reads as dotenv reads the whole text", () => {
-    const unit = fc.constantFrom("A", "\nB=", "\nC=", "export ", "=", ":", " ", "\t", "\n", "\r\n", "#", ..."\"'`\\né");
+    const unit = fc.constantFrom("A", "\nB=", "\nC=", "export ", "=", ":", "\r\n", ..." \t\n#\"'`\\né");
     fc.assert(
       fc.property(fc.string({ unit, maxLength: 30, size: "max" }), (text) => {
         const read = Object.fromEntries([...parse(text).entries].map(([key, { value }]) => [key, value]));

@@ -50,6 +50,12 @@ describe("The encoding of a file", () => {
     }
   });
 
+  it("counts each CRLF once, wherever it falls in a long file", () => {
+    for (const lead of ["", " "]) {
+      expect(parseProperties(utf8(`${lead}${"\r\n".repeat(100_000)}a=1`), "f").entries.get("a").line).to.equal(100_001);
+    }
+  });
+
   it("leaves the caller's bytes as they were", () => {
     const bytes = new Uint8Array([9, 0, 97, 0, 61, 0, 49]).subarray(1);
     expect(parseProperties(bytes, "f").entries.get("a").value).to.equal("1");

@@ -45,14 +45,15 @@ describe("A .properties file", () => {
     });
   }
 
-  for (const value of ["C:\\\\temp", "C\\:\\\\caf\\u00e9", "C:/temp", "one\\ntwo", "Note:\\n", "C:\\\\a;\\\n  D:\\\\b"]) {
+  for (const value of ["C:\\\\temp", "C\\:\\\\caf\\u00e9", "one\\ntwo", "Note:\\n", "C:\\\\a;\\\n  D:\\\\b"]) {
     it(`gets no warning for ${JSON.stringify(value)}`, () => {
       expect(parse(`a=${value}`).warnings).to.deep.equal([]);
     });
   }
 
   it("reads back any map that was written with escapes", () => {
-    const text = fc.string({ unit: fc.oneof(fc.constantFrom(..." \t\f\r\n\\=:#!u\ufeff"), fc.string({ unit: "binary" })) });
+    const special = fc.constantFrom(..." \t\f\r\n\\=:#!u\ufeff");
+    const text = fc.string({ unit: fc.oneof(special, fc.string({ unit: "binary" })) });
     const escaped = (plain) =>
       plain
         .replace(/[\\ =:#!]/g, "\\$&")

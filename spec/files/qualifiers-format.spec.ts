@@ -9,7 +9,8 @@ const clean = classes(entry("real"));
 
 describe("qualifiers.xml", () => {
   it("maps each name, as it is written, to its qualifier and line", () => {
-    const text = `<?xml version="1.0"\n?>\n${classes(entry("007", "com.example.A"), "<!--\n-->", entry("true", "__proto__"))}`;
+    const body = classes(entry("007", "com.example.A"), "<!--\n-->", entry("true", "__proto__"));
+    const text = `<?xml version="1.0"\n?>\n${body}`;
     expect([...parse(text).entries]).to.deep.equal([
       ["com.example.A", { value: "007", line: 4 }],
       ["__proto__", { value: "true", line: 7 }],
@@ -25,7 +26,7 @@ describe("qualifiers.xml", () => {
     ["CDATA", classes(entry("r<![CDATA[ea]]>l"))],
     ["character references", classes(entry("&#114;&#x65;al", "&#65;"))],
     ["blanks round a name and a qualifier", classes(entry("\n\t real \n", " A "))],
-    ["a namespace and a schema", clean.replace("<classes", `<classes xmlns="urn:q" xmlns:xsi="urn:x"\nxsi:schemaLocation='a b'`)],
+    ["a schema", clean.replace(">", ` xmlns="urn:q" xmlns:xsi="urn:x"\nxsi:schemaLocation='a b'>`)],
     ["prefixed elements", clean.replace(/<(\/?)/g, "<$1q:").replace("classes", 'classes xmlns:q="urn:q"')],
     ["a DOCTYPE", `<!DOCTYPE classes SYSTEM "classes.dtd">${clean}`],
     ["element declarations", `<!DOCTYPE classes [\n<!ELEMENT classes (class*)>\n]>${clean}`],

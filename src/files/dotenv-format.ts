@@ -12,8 +12,8 @@ const END_OF_VALUE = /[^\S\n]*(?:[#\n]|$)/y;
 /**
  * Reads as dotenv does, and warns of what dotenv passes over in silence. `file` is the name to show in messages.
  *
- * dotenv tells neither lines nor what it skips, and loses the key `__proto__`. So the extent of each assignment is found
- * here, by dotenv's rules, and dotenv reads its value.
+ * dotenv tells neither lines nor what it skips, and loses the key `__proto__`. So the extent of each assignment is
+ * found here, by dotenv's rules, and dotenv reads its value.
  */
 export function parseDotenv(bytes: Uint8Array, file: string): ParsedFile {
   const faults = new Faults(file);
@@ -27,7 +27,7 @@ export function parseDotenv(bytes: Uint8Array, file: string): ParsedFile {
     const assignment = matchAt(ASSIGNMENT, text, start);
     if (assignment === null) {
       if (text[start] !== "#") {
-        faults.warn(line, 'This line is ignored. Write KEY=value, with only A-Z, a-z, 0-9, "_", "." and "-" in the key.');
+        faults.warn(line, 'This line is ignored. Write KEY=value, with a key of A-Z, a-z, 0-9, "_", "." and "-".');
       }
       content.lastIndex = endOfLine(text, start);
       continue;
@@ -46,7 +46,7 @@ export function parseDotenv(bytes: Uint8Array, file: string): ParsedFile {
   return { entries, warnings: faults.warnings() };
 }
 
-/** A quote closes a value if only a comment follows it. The last such one counts, up to the first that is not escaped. */
+/** A quote closes a value if only a comment follows it. The last such counts, up to the first unescaped one. */
 function endOfQuotedValue(text: string, from: number): number | undefined {
   const opening = matchAt(OPENING_QUOTE, text, from);
   if (opening === null) return undefined;

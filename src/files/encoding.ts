@@ -6,6 +6,7 @@ import { Lines } from "./lines.js";
 type ByteOrder = "little" | "big";
 
 const RESAVE = "Save the file as UTF-8.";
+const PIECE_LENGTH = 65_536;
 
 /** Bytes 0x80 to 0x9F, which the `TextDecoder` of some Node versions reads as Latin-1. Five are unassigned. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
@@ -114,8 +115,16 @@ function asDeclared(bytes: Buffer, declared: string, faults: Faults): string {
   return text;
 }
 
+/** In pieces, because one replacement over millions of lines needs many times the memory of the text. */
 function withPlainLineEnds(text: string): string {
-  return text.replace(/\r\n?/g, "\n");
+  if (!text.includes("\r")) return text;
+  const pieces: string[] = [];
+  for (let start = 0, end: number; start < text.length; start = end) {
+    end = start + PIECE_LENGTH;
+    if (text[end] === "\n") end++;
+    pieces.push(text.slice(start, end).split(/\r\n?/).join("\n"));
+  }
+  return pieces.join("");
 }
 
 function lineAt(text: string, index: number): number {

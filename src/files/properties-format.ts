@@ -29,7 +29,7 @@ export function parseProperties(bytes: Uint8Array, file: string): ParsedFile {
       const line = lines.at(start);
       const node = entryOf(text.slice(start, end), line, faults);
       if (losesBackslash(node)) {
-        const cause = `The value of ${quoted(node.key)} has a single backslash, which is read as an escape and is lost.`;
+        const cause = `The value of ${quoted(node.key)} has a single backslash, which is lost as an escape.`;
         faults.warn(line, `${cause} ${BACKSLASH_REMEDY}`);
       }
       entries.set(node.key, { value: withoutTrailingBlanks(node), line });

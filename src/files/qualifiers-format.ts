@@ -1,11 +1,11 @@
 import { Faults, quoted } from "./faults.js";
 import type { ParsedFile } from "./parsed-file.js";
-import { readXml, type XmlElement, type XmlText } from "./xml-document.js";
+import { readXml, type XmlContent, type XmlElement } from "./xml-document.js";
 
 const ELEMENTS = ["classes", "class", "qualifier"];
 const SHAPE = 'Write <classes><class name="…"><qualifier>…</qualifier></class></classes>.';
 
-/** Reads qualifiers.xml: each class name, as it is written, to its qualifier. `file` is the name to show in messages. */
+/** Reads qualifiers.xml: each class name, as written, to its qualifier. `file` is the name to show in messages. */
 export function parseQualifiers(bytes: Uint8Array, file: string): ParsedFile {
   const faults = new Faults(file);
   const entries = new Map<string, { value: string; line: number }>();
@@ -21,7 +21,7 @@ export function parseQualifiers(bytes: Uint8Array, file: string): ParsedFile {
       const earlier = entries.get(name);
       if (earlier === undefined) entries.set(name, { value, line });
       else if (earlier.value !== value) {
-        throw faults.error(line, `The entry for ${quoted(name)} disagrees with that of line ${earlier.line}. Keep one.`);
+        throw faults.error(line, `The entry for ${quoted(name)} disagrees with line ${earlier.line}. Keep one.`);
       }
     }
   }
@@ -55,7 +55,7 @@ function textOf(element: XmlElement, faults: Faults): string {
 }
 
 /** The elements of that name; anything else but blanks is refused. */
-function* only(name: string, content: Iterable<XmlElement | XmlText>, faults: Faults): Iterable<XmlElement> {
+function* only(name: string, content: XmlContent, faults: Faults): Iterable<XmlElement> {
   for (const part of content) {
     if ("text" in part) {
       if (part.text.trim() !== "") throw faults.error(part.line, `There is text outside a <qualifier>. ${SHAPE}`);

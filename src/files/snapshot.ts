@@ -38,8 +38,8 @@ function attempt(disk: Disk, path: string): Reading {
 
 function same(a: Reading, b: Reading): boolean {
   if (a === undefined || b === undefined) return a === b;
-  if (a instanceof Error || b instanceof Error) return a instanceof Error && b instanceof Error && a.message === b.message;
-  return Buffer.compare(a, b) === 0;
+  if (a instanceof Error) return b instanceof Error && a.message === b.message;
+  return !(b instanceof Error) && Buffer.compare(a, b) === 0;
 }
 
 function isVoid(reading: Reading): boolean {

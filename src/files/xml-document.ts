@@ -14,7 +14,7 @@ export interface XmlElement {
   readonly line: number;
   readonly attributes: ReadonlyMap<string, string>;
   /** Made on demand, so that depth is never followed further than a format allows. Blank text is included. */
-  content(): Iterable<XmlElement | XmlText>;
+  content(): XmlContent;
 }
 
 export interface XmlText {
@@ -23,12 +23,14 @@ export interface XmlText {
   readonly line: number;
 }
 
+export type XmlContent = Iterable<XmlElement | XmlText>;
+
 const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/;
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
 const ATTRIBUTE_PREFIX = "@_";
 
 /** The content of a well-formed document that has only the given elements: its root, and whatever stands beside it. */
-export function readXml(bytes: Uint8Array, elements: readonly string[], faults: Faults): Iterable<XmlElement | XmlText> {
+export function readXml(bytes: Uint8Array, elements: readonly string[], faults: Faults): XmlContent {
   const declared = DECLARED_ENCODING.exec(String.fromCharCode(...bytes.subarray(0, 256)))?.[1];
   const screened = screenXml(decode(bytes, faults, declared), elements, faults);
   validate(screened, faults);
@@ -59,7 +61,7 @@ export function readXml(bytes: Uint8Array, elements: readonly string[], faults: 
   const position = XMLParser.getMetaDataSymbol() as unknown as symbol;
   const lines = new Lines(source);
 
-  function* contentOf(children: Node[], from: number): Iterable<XmlElement | XmlText> {
+  function* contentOf(children: Node[], from: number): XmlContent {
     for (const node of children) {
       const place = node[position] as { startIndex: number; endIndex: number } | undefined;
       if (place !== undefined) {
@@ -85,14 +87,14 @@ export function readXml(bytes: Uint8Array, elements: readonly string[], faults: 
       if (value.includes("<")) throw faults.error(line, "An attribute has a < in it. Close its quote, or write &lt;");
       attributes.set(name.slice(ATTRIBUTE_PREFIX.length), resolved(value, line, faults));
     }
-    const content = (): Iterable<XmlElement | XmlText> => contentOf(node[tag] as Node[], source.indexOf(">", start) + 1);
+    const content = (): XmlContent => contentOf(node[tag] as Node[], source.indexOf(">", start) + 1);
     return { name: tag.slice(tag.indexOf(":") + 1), line, attributes, content };
   }
 
   return elementOf(nodes[0]!, 0).content();
 }
 
-/** The parser alone accepts truncated and mismatched XML. The validator's messages quote the file, so they are reworded. */
+/** The parser accepts truncated and mismatched XML. The validator's messages quote the file, so they are reworded. */
 function validate(text: string, faults: Faults): void {
   const verdict = libraries.xml().XMLValidator.validate(text);
   if (verdict === true) return;
@@ -125,6 +127,6 @@ function resolved(text: string, line: number, faults: Faults): string {
 function numbered(reference: string): string | undefined {
   if (!/^#(?:\d+|x[\da-fA-F]+)$/.test(reference)) return undefined;
   const code = Number(`0${reference.slice(1)}`);
-  const allowed = code < 0x20 ? [0x09, 0x0a, 0x0d].includes(code) : code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
+  const allowed = code < 0x20 ? [9, 10, 13].includes(code) : code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
   return allowed ? String.fromCodePoint(code) : undefined;
 }
