@@ -9,7 +9,7 @@ import { failure } from "./failure.js";
 import { inTemporaryFolder, qualifiersXml, write } from "./folders.js";
 
 const APP = "resources/app.properties";
-const standard = (args = [], options = {}) => Configuration.standard(args, { env: {}, watch: false, ...options });
+const standard = (args = [], options = {}) => Configuration.standard(args, { env: {}, ...options });
 
 class Store {
   constructor(listed, unlisted = {}) {

@@ -84,7 +84,7 @@ describe("Placeholders", () => {
   it("can all be checked at once, each fault reported once", () => {
     write({ "resources/app.properties": "a=${x}\nb=${a}\nc=${d}\nd=${c}\ne=${\nf=${g}\ng=1", "resources/qualifiers.xml": "<classes>" });
     const faults = [];
-    const snapshot = Configuration.standard([], { env: {}, watch: false }).load(undefined, undefined, (fault) => faults.push(fault.code));
+    const snapshot = Configuration.standard([], { env: {} }).load(undefined, undefined, (fault) => faults.push(fault.code));
     expect(faults).to.eql(["MISSING_PROPERTY", "CYCLE", "INVALID_PROPERTY", "BAD_FILE"]);
     expect(snapshot.table("app").get("f")).to.equal("1");
   });

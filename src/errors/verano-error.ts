@@ -24,10 +24,8 @@ export class VeranoError extends Error {
 
   constructor(code: ErrorCode, message: string, options: { path?: readonly string[]; cause?: unknown } = {}) {
     const path = options.path ?? [];
-    super(
-      path.length > 1 ? `${message}\nPath: ${arrows(path)}` : message,
-      "cause" in options ? { cause: options.cause } : undefined,
-    );
+    const evident = path.length < 2 && path.every((name) => message.includes(name));
+    super(evident ? message : message + pathLine(path), "cause" in options ? { cause: options.cause } : undefined);
     this.code = code;
     this.path = path;
   }
@@ -35,6 +33,23 @@ export class VeranoError extends Error {
 
 // On the prototype, so that the stack's first line has it and a minifier cannot change it.
 Object.defineProperty(VeranoError.prototype, "name", { value: "VeranoError", writable: true, configurable: true });
+
+/** The same failure, told anew: with advice added, or as seen from one component further out. */
+export function retold(error: VeranoError, change: { within?: string; advice?: string }): VeranoError {
+  const line = pathLine(error.path);
+  const detail = error.message.endsWith(line) ? error.message.slice(0, -line.length) : error.message;
+  const path = change.within === undefined ? error.path : [change.within, ...error.path];
+  const message = change.advice === undefined ? detail : `${detail}\n${change.advice}`;
+  const result = new VeranoError(error.code, message, "cause" in error ? { path, cause: error.cause } : { path });
+  // The frames that matter are those of the place where it first went wrong.
+  const header = String(error);
+  if (error.stack?.startsWith(header)) result.stack = String(result) + error.stack.slice(header.length);
+  return result;
+}
+
+function pathLine(path: readonly string[]): string {
+  return `\nPath: ${arrows(path)}`;
+}
 
 /** `A → B → C`, with the middle of a long path left out. */
 export function arrows(path: readonly string[]): string {

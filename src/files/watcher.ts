@@ -19,13 +19,19 @@ export interface WatchOptions {
   onWarning(warning: VeranoError): void;
 }
 
+export interface Watcher {
+  /** Says that the caller has read the files itself, so that a return to the content last reported counts as a change. */
+  rebase(seen: Disk): void;
+  close(): Promise<void>;
+}
+
 /**
  * Watches files, present or not, for changes of content. It keeps no process alive, and neither throws nor rejects.
  *
  * The system's events are lost when a folder is replaced or a link retargeted, and come several to a save. So they and
  * a timer are only hints to look; what counts is content that two reads, a settling time apart, agree on.
  */
-export function watchFiles(options: WatchOptions): { close(): Promise<void> } {
+export function watchFiles(options: WatchOptions): Watcher {
   const { settleMs = 100, pollMs = 1000 } = options;
   const paths = [...new Set(options.paths)];
   let reported = new Snapshot(paths, options.seen);
@@ -101,6 +107,11 @@ export function watchFiles(options: WatchOptions): { close(): Promise<void> } {
   hint();
 
   return {
+    rebase(seen: Disk): void {
+      latest = reported = new Snapshot(paths, seen);
+      clearTimeout(settling);
+      hint();
+    },
     async close(): Promise<void> {
       closed = true;
       clearInterval(polling);

@@ -1,6 +1,6 @@
 import { VeranoError } from "../errors/verano-error.js";
 import { readFromDisk, type Disk } from "../files/disk.js";
-import { watchFiles } from "../files/watcher.js";
+import { type Watcher, watchFiles } from "../files/watcher.js";
 import type { AppPropsOptions } from "./app-options.js";
 import { AppSource } from "./app-source.js";
 import { badArgument, requireRecord } from "./arguments.js";
@@ -10,7 +10,6 @@ import { profilesIn } from "./profiles.js";
 import { quoted } from "./property-errors.js";
 import { isProps, type Props } from "./props.js";
 import { QualifiersSource } from "./qualifiers-source.js";
-import { WatchedSource } from "./refreshable-sources.js";
 import { redactionOf, Snapshot } from "./snapshot.js";
 import { SourceProps } from "./source-props.js";
 import type { Loaded, Loading, Source } from "./source.js";
@@ -45,10 +44,10 @@ export class Configuration {
   }
 
   /** The namespaces `app`, `cli` and `qualifiers`, over the resources folder. */
-  static standard(args: readonly string[], options: AppPropsOptions & { watch: boolean }): Configuration {
+  static standard(args: readonly string[], options: AppPropsOptions): Configuration {
     const app = new AppSource(args, options);
-    const props = (source: Source): Props => new StandardProps(options.watch ? new WatchedSource(source, []) : source);
-    return new Configuration({ app: props(app), cli: new CliProps(args), qualifiers: props(new QualifiersSource(app.folder)) });
+    const qualifiers = new QualifiersSource(app.folder);
+    return new Configuration({ app: new StandardProps(app), cli: new CliProps(args), qualifiers: new StandardProps(qualifiers) });
   }
 
   /**
@@ -83,7 +82,7 @@ export class Configuration {
     { settleMs, pollMs, all }: WatchTuning,
     onChange: (disk: Disk) => void,
     onWarning: (warning: VeranoError) => void,
-  ): { close(): Promise<void> } | undefined {
+  ): Watcher | undefined {
     const paths = this.namespaces.flatMap((namespace) => {
       const loaded = snapshot.loaded(namespace);
       return loaded && (all || loaded.watched) ? loaded.paths : [];

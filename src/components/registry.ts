@@ -1,0 +1,120 @@
+import type { AppContext, Wire } from "../contracts/app-context.js";
+import type { Lifetime } from "../contracts/component-graph.js";
+import { VeranoError } from "../errors/verano-error.js";
+import type { Graph } from "../graph/graph.js";
+import { Declaration, type Fixed, type Outcome, type Recipe } from "../graph/model.js";
+import { type ComponentType, nameOf } from "../graph/selectable.js";
+import { Selector } from "../graph/selector.js";
+import { badArgument } from "../props/arguments.js";
+import { requireWire } from "../wires/built-in-wire.js";
+import { Candidate } from "../wires/candidate.js";
+import { Candidates } from "../wires/candidates.js";
+import { VrCloseableInstance, VrInstance } from "./vr-instance.js";
+
+/** The key of a context's method that gives its registry. */
+export const REGISTRY = Symbol("verano.registry");
+
+/** A value given for a whole context: for every key of a class, or for one. */
+export interface ContextGift {
+  readonly type: object;
+  readonly key: string | undefined;
+  readonly outcome: Outcome;
+}
+
+/** The components that one context has met, by class and key. */
+export class Registry {
+  readonly byClass = new Map<object, Selector>();
+  private readonly byKey = new Map<object, Map<string, Selector>>();
+  private readonly warned = new Set<object>();
+
+  constructor(
+    private readonly context: AppContext,
+    private readonly graph: Graph,
+    private readonly gifts: readonly ContextGift[],
+  ) {}
+
+  declare(type: ComponentType, lifetime: Lifetime, instances: readonly unknown[], key: string | undefined, takesArguments: boolean): Selector {
+    const name = nameOf(type);
+    const home = lifetime === "scoped" ? type.scope : undefined;
+    if (home !== undefined && typeof home !== "string") throw badArgument(`The static scope of ${name}`, "a scope's name", home);
+    const candidates = instances.map((instance, index) => candidateOf(instance, index + 1, name));
+    const declaration = new Declaration(name, lifetime, home, new Candidates(this.context, name, candidates));
+    const given = this.gifts.length === 0 ? undefined : this.giftFor(type, key);
+    return new Selector({ graph: this.graph, declaration, type, key, takesArguments, given });
+  }
+
+  keyed(type: ComponentType, lifetime: Lifetime, instances: readonly unknown[], key: unknown): Selector {
+    if (typeof key !== "string") throw badArgument(`The result of componentKey() of ${nameOf(type)}`, "a string", key);
+    let keys = this.byKey.get(type);
+    if (keys === undefined) this.byKey.set(type, (keys = new Map<string, Selector>()));
+    let selector = keys.get(key);
+    if (selector === undefined) keys.set(key, (selector = this.declare(type, lifetime, instances, key, true)));
+    return selector;
+  }
+
+  warnOfIgnoredArguments(type: ComponentType): void {
+    if (this.warned.has(type)) return;
+    this.warned.add(type);
+    this.graph.parts.settings.observer.emit("warning", keylessError(nameOf(type)));
+  }
+
+  /** The later of two values wins, and one for the key outranks one for the class. */
+  private giftFor(type: object, key: string | undefined): Outcome | undefined {
+    const gifts = this.gifts.filter((gift) => gift.type === type).reverse();
+    return (gifts.find((gift) => gift.key === key) ?? gifts.find((gift) => gift.key === undefined))?.outcome;
+  }
+}
+
+export function keylessError(name: string): VeranoError {
+  const message =
+    `${name} takes constructor arguments but does not override componentKey(), so the first ${name} that is declared wins ` +
+    "and the arguments of the others are ignored. Add: protected override componentKey() { return /* a text made of them */; }";
+  return new VeranoError("BAD_ARGUMENT", message, { path: [name] });
+}
+
+export function registryOf(context: unknown, user: ComponentType | string): Registry {
+  const registry = (context as { [REGISTRY]?(): Registry } | null | undefined)?.[REGISTRY]?.();
+  if (registry !== undefined) return registry;
+  throw badArgument(`The context of ${typeof user === "string" ? user : nameOf(user)}`, "a VrAppContext or a TestContext", context);
+}
+
+/** A component's selectors for `with(…)`, by the instances that they match, so that equal calls share one. */
+const narrowed = new WeakMap<Declaration, Map<string, Selector>>();
+
+/** The selector that chooses by these wires. One that matches nothing fails when it is used: a constructor only declares. */
+export function narrow(selector: Selector, wires: readonly Wire[]): Selector {
+  for (const wire of wires) requireWire("Each argument of with()", wire);
+  if (wires.length === 0) return selector;
+  const subject = selector.subject();
+  const { declaration } = subject;
+  const menu = declaration.menu as Candidates;
+  const matching = menu.carrying(wires);
+  if (matching.length === 0) {
+    return new Selector(subject, () => {
+      throw menu.noMatch(wires);
+    });
+  }
+  let known = narrowed.get(declaration);
+  if (known === undefined) narrowed.set(declaration, (known = new Map<string, Selector>()));
+  const id = matching.map(({ position }) => position).join();
+  if (!known.has(id)) {
+    const first = matching.reduce((a, b) => (b.position < a.position ? b : a));
+    const cellsOf = (recipes: readonly Recipe[]): Fixed["all"] => declaration.cells.filter(({ recipe }) => recipes.includes(recipe!));
+    known.set(id, new Selector(subject, constant({ one: cellsOf([first]), all: cellsOf(matching) })));
+  }
+  return known.get(id)!;
+}
+
+/** Apart from its caller, so that the closure holds nothing else. */
+function constant<T>(value: T): () => T {
+  return () => value;
+}
+
+function candidateOf(instance: unknown, position: number, component: string): Candidate {
+  const isInstance = instance instanceof VrInstance;
+  const factory: unknown = isInstance ? instance.factory : instance;
+  if (typeof factory !== "function") {
+    throw badArgument(`The factory of instance ${position} of ${component}`, "a function, such as () => new RealItems()", factory);
+  }
+  return new Candidate(factory as Recipe["factory"], isInstance ? instance.wires : [], instance instanceof VrCloseableInstance, position);
+}

@@ -1,0 +1,60 @@
+import type { ContextEvents } from "../contracts/events.js";
+import { didYouMean } from "../errors/suggestion.js";
+import { textOf } from "../errors/thrown.js";
+import { VeranoError } from "../errors/verano-error.js";
+import type { Observer } from "../graph/settings.js";
+import { isThenable } from "../graph/steps.js";
+import { badArgument } from "../props/arguments.js";
+
+type EventName = keyof ContextEvents;
+/** Wrapped, so that a function added twice is removed once for each. */
+type Subscription = { readonly listener: (payload: never) => unknown };
+
+/** A context's listeners. A failure that nobody hears becomes a process warning, and a listener's own breaks nothing. */
+export class Events implements Observer {
+  /** Each list is replaced, never changed, so that a listener may subscribe or leave during an event. */
+  private readonly lists: Record<EventName, readonly Subscription[]> = { built: [], closed: [], reloaded: [], reloadFailed: [], warning: [] };
+
+  constructor(
+    /** Runs a listener apart from the factory or scope in which the event arose. */
+    private readonly outside: (work: () => void) => void,
+    private readonly redact: (text: string) => string,
+  ) {}
+
+  on(event: EventName, listener: (payload: never) => unknown): () => void {
+    if (!Object.hasOwn(this.lists, event)) {
+      const [name, known] = [String(event), Object.keys(this.lists)];
+      throw new VeranoError("BAD_ARGUMENT", `"${name}" is no event of a context.${didYouMean(name, known)} The events are: ${known.join(", ")}.`);
+    }
+    if (typeof listener !== "function") throw badArgument("A listener", "a function", listener);
+    const subscription = { listener };
+    this.lists[event] = [...this.lists[event], subscription];
+    return () => {
+      this.lists[event] = this.lists[event].filter((other) => other !== subscription);
+    };
+  }
+
+  hears(event: EventName): boolean {
+    return this.lists[event].length > 0;
+  }
+
+  emit<Event extends EventName>(event: Event, payload: ContextEvents[Event]): void {
+    if (!this.hears(event) && payload instanceof VeranoError) process.emitWarning(payload);
+    for (const { listener } of this.lists[event]) this.outside(() => this.call(event, listener, payload));
+  }
+
+  private call(event: EventName, listener: (payload: never) => unknown, payload: unknown): void {
+    const fail = (cause: unknown): void => {
+      const message = `A listener of "${event}" failed, which changed nothing else: ${textOf(cause, this.redact)}`;
+      const warning = new VeranoError("BAD_ARGUMENT", message, { cause });
+      if (event === "warning") process.emitWarning(warning);
+      else this.emit("warning", warning);
+    };
+    try {
+      const result = listener(payload as never);
+      if (isThenable(result)) result.then(undefined, fail);
+    } catch (cause) {
+      fail(cause);
+    }
+  }
+}

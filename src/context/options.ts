@@ -1,0 +1,68 @@
+import type { GivenValue } from "../contracts/app-context.js";
+import type { InstanceInfo } from "../contracts/events.js";
+import { didYouMean } from "../errors/suggestion.js";
+import { VeranoError } from "../errors/verano-error.js";
+import type { AppPropsOptions } from "../props/app-options.js";
+import { badArgument, requireRecord } from "../props/arguments.js";
+
+/** How a context reads, watches, swaps and closes. `resources`, `env` and `envPrefix` apply to a context made from arguments. */
+export interface ContextOptions extends AppPropsOptions {
+  /**
+   * Swaps when a file changes. Content must stay the same for `settleMs` (100) to count as saved, and the files are read
+   * every `pollMs` (1,000) in case the system reports nothing.
+   */
+  readonly watch?: boolean | { readonly settleMs?: number | undefined; readonly pollMs?: number | undefined } | undefined;
+  /** `"all"` rebuilds every unpinned instance at any change of content. Default: `"affected"`. */
+  readonly rebuild?: "affected" | "all" | undefined;
+  /** How long retired objects, and `close()`, wait for open scopes. Default: 30,000. */
+  readonly drainMs?: number | undefined;
+  /** A swap still building after this fails with `BUILD_FAILED`. Default: 60,000. */
+  readonly swapMs?: number | undefined;
+  /** Values that stand in for components, for the whole context. */
+  readonly given?: readonly GivenValue[] | undefined;
+  /** Applied to each built (awaited) value; callers get what it returns. */
+  readonly intercept?: ((value: unknown, instance: InstanceInfo) => unknown) | undefined;
+  /** SIGINT and SIGTERM close the context, then end the process. */
+  readonly closeOnSignals?: boolean | undefined;
+}
+
+/** The longest wait that a timer can hold; a longer one would fire at once. */
+export const LONGEST_WAIT = 2 ** 31 - 1;
+
+type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
+
+/** Checked by whatever uses the value. */
+export const ANYTHING: Rule = ["", () => true];
+const WAIT: Rule = ["a number of milliseconds, 0 or more", (value) => typeof value === "number" && value >= 0];
+const PERIOD: Rule = ["a number of milliseconds, more than 0", (value) => typeof value === "number" && value > 0 && value <= LONGEST_WAIT];
+
+const RULES: Readonly<Record<keyof ContextOptions, Rule>> = {
+  resources: ANYTHING,
+  env: ANYTHING,
+  envPrefix: ANYTHING,
+  given: ANYTHING,
+  watch: ["true, false or { settleMs, pollMs }", (value) => typeof value === "boolean" || (typeof value === "object" && value !== null)],
+  rebuild: ['"affected" or "all"', (value) => value === "affected" || value === "all"],
+  drainMs: WAIT,
+  swapMs: WAIT,
+  intercept: ["a function", (value) => typeof value === "function"],
+  closeOnSignals: ["true or false", (value) => typeof value === "boolean"],
+};
+
+export function checkContextOptions(options: ContextOptions): void {
+  checkOptions("a context", options, RULES);
+  if (typeof options.watch === "object") checkOptions("watch", options.watch, { settleMs: WAIT, pollMs: PERIOD });
+}
+
+/** A mistyped option is refused, as it would otherwise do nothing in silence. */
+export function checkOptions(owner: string, options: object, rules: Readonly<Record<string, Rule>>): void {
+  requireRecord(`The options of ${owner}`, options);
+  for (const [name, value] of Object.entries(options)) {
+    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
+    if (rule === undefined) {
+      const known = Object.keys(rules);
+      throw new VeranoError("BAD_ARGUMENT", `"${name}" is no option of ${owner}.${didYouMean(name, known)} The options are: ${known.join(", ")}.`);
+    }
+    if (value !== undefined && !rule[1](value)) throw badArgument(`The option ${name}`, rule[0], value);
+  }
+}

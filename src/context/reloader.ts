@@ -1,0 +1,68 @@
+import type { ReloadReport } from "../contracts/events.js";
+import type { Disk } from "../files/disk.js";
+import type { Watcher } from "../files/watcher.js";
+import type { Graph } from "../graph/graph.js";
+import type { Swap } from "../graph/swap.js";
+import type { Configuration } from "../props/configuration.js";
+import type { Snapshot } from "../props/snapshot.js";
+import type { ContextOptions } from "./options.js";
+
+const FIRST_RETRY_MS = 1000;
+const LONGEST_RETRY_MS = 60_000;
+
+/** Turns `reload()` and changed files into swaps, and tries a watched one again if its build failed. */
+export class Reloader {
+  private readonly watcher: Watcher | undefined;
+  /** The newest content known, so that a watched swap that had to queue never brings older content back. */
+  private latest: Disk | undefined = undefined;
+  /** Whether the watcher knows of `latest`. */
+  private watched = false;
+  private retry: NodeJS.Timeout | undefined = undefined;
+
+  constructor(
+    private readonly configuration: Configuration,
+    private readonly graph: Graph,
+    snapshot: Snapshot,
+    watch: ContextOptions["watch"],
+  ) {
+    const tuning = { ...(typeof watch === "object" ? watch : {}), all: Boolean(watch) };
+    const onChange = (disk: Disk): void => {
+      this.latest = disk;
+      this.watched = true;
+      this.swap(FIRST_RETRY_MS);
+    };
+    const { ambient, settings } = graph.parts;
+    this.watcher = ambient.outside(() => configuration.watch(snapshot, tuning, onChange, (warning) => settings.observer.emit("warning", warning)));
+  }
+
+  reload(): Promise<ReloadReport> {
+    const load = (published: Snapshot): Snapshot => {
+      const snapshot = this.configuration.load(published);
+      this.latest = snapshot.files().disk();
+      this.watched = false;
+      return snapshot;
+    };
+    return this.graph.reload({ load, published: this.published });
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.retry);
+    await this.watcher?.close();
+  }
+
+  private swap(retryMs: number): void {
+    clearTimeout(this.retry);
+    const load = (published: Snapshot): Snapshot => this.configuration.load(published, this.latest);
+    this.graph.swaps.submit({ load, published: this.published, background: true }, ({ error }: Swap) => {
+      clearTimeout(this.retry);
+      if (error?.code !== "BUILD_FAILED" || this.graph.parts.phase.now !== "open") return;
+      this.retry = setTimeout(() => this.swap(Math.min(2 * retryMs, LONGEST_RETRY_MS)), retryMs).unref();
+    });
+  }
+
+  private readonly published = (snapshot: Snapshot): void => {
+    clearTimeout(this.retry);
+    this.configuration.publish(snapshot);
+    if (!this.watched) this.watcher?.rebase(snapshot.files().disk());
+  };
+}

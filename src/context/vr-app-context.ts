@@ -1,0 +1,145 @@
+import { Given } from "../components/given.js";
+import { REGISTRY, Registry } from "../components/registry.js";
+import { overrides } from "../components/vr-component.js";
+import type { AppContext, ComponentClass, ScopeOptions } from "../contracts/app-context.js";
+import type { ComponentGraph } from "../contracts/component-graph.js";
+import type { ContextEvents, ReloadReport } from "../contracts/events.js";
+import type { VeranoError } from "../errors/verano-error.js";
+import { Graph } from "../graph/graph.js";
+import { isComponentClass } from "../graph/selectable.js";
+import type { Selector } from "../graph/selector.js";
+import { badArgument } from "../props/arguments.js";
+import { Configuration } from "../props/configuration.js";
+import { PropsView } from "../props/props-view.js";
+import type { Props } from "../props/props.js";
+import { Events } from "./events.js";
+import { checkContextOptions, type ContextOptions, LONGEST_WAIT } from "./options.js";
+import { Reloader } from "./reloader.js";
+import { closeOnSignals } from "./signals.js";
+
+/** An application's properties, and the objects built from them. Two contexts share nothing. */
+export class VrAppContext implements AppContext {
+  readonly profiles: readonly string[];
+  /** The classes that `get` can answer for without constructing a component. */
+  readonly #shortcuts = new Map<object, Selector>();
+  readonly #views = new Map<string, PropsView>();
+  readonly #events: Events;
+  readonly #graph: Graph;
+  readonly #registry: Registry;
+  readonly #reloader: Reloader;
+  readonly #leaveSignals: (() => void) | undefined;
+
+  /**
+   * From command-line arguments (by default the process's own) and the files of the resources folder; or from sources
+   * assembled by hand, by namespace, where one that is left out is empty. A bad file throws here.
+   */
+  constructor(source: readonly string[] | Readonly<Record<string, Props>> = process.argv.slice(2), options: ContextOptions = {}) {
+    checkContextOptions(options);
+    const { resources, env, envPrefix, watch, given = [] } = options;
+    const gifts = Given.forContext(given);
+    const configuration = isArguments(source) ? Configuration.standard(source, { resources, env, envPrefix }) : new Configuration(source);
+    const snapshot = configuration.load();
+    configuration.publish(snapshot);
+    this.profiles = configuration.profiles;
+
+    const redact = (text: string): string => this.#graph.parts.generations.current.snapshot.redact(text);
+    this.#events = new Events((work) => this.#graph.parts.ambient.outside(work), redact);
+    this.#graph = new Graph(snapshot, {
+      observer: this.#events,
+      rebuildAll: options.rebuild === "all",
+      drainMs: Math.min(options.drainMs ?? 30_000, LONGEST_WAIT),
+      swapMs: Math.min(options.swapMs ?? 60_000, LONGEST_WAIT),
+      intercept: options.intercept,
+      redact,
+    });
+    this.#registry = new Registry(this, this.#graph, gifts);
+    this.#reloader = new Reloader(configuration, this.#graph, snapshot, watch);
+    this.#leaveSignals = options.closeOnSignals ? closeOnSignals(() => this.close()) : undefined;
+    // A moment later, so that a listener added right after construction hears them.
+    for (const warning of snapshot.warnings) queueMicrotask(() => this.#events.emit("warning", warning));
+  }
+
+  props(namespace: string): PropsView {
+    let view = this.#views.get(namespace);
+    if (view === undefined) this.#views.set(namespace, (view = new PropsView(this.#graph, namespace)));
+    return view;
+  }
+
+  get<T>(component: ComponentClass<T>): T {
+    // The selector came from this very class, so its value is a T.
+    const selector = this.#shortcuts.get(component);
+    return selector !== undefined ? (selector.instance() as T) : this.#construct(component).instance();
+  }
+
+  async start(...components: readonly ComponentClass[]): Promise<void> {
+    const { generations } = this.#graph.parts;
+    try {
+      for (const component of components) {
+        // A swap may overtake the build, and leave the object to close with the old generation.
+        for (let began; began !== generations.current; ) {
+          began = generations.current;
+          const value = this.get(component);
+          if (value instanceof Promise) await value;
+        }
+      }
+    } catch (error) {
+      await this.close().catch((failure: VeranoError) => this.#events.emit("warning", failure));
+      throw error;
+    }
+  }
+
+  scope<T>(work: () => PromiseLike<T>, options?: ScopeOptions): Promise<T>;
+  scope<T>(work: () => T, options?: ScopeOptions): T;
+  scope(work: () => unknown, options?: ScopeOptions): unknown {
+    if (typeof work !== "function") throw badArgument("The first argument of scope()", "a function", work);
+    const name = options?.name;
+    if (name !== undefined && typeof name !== "string") throw badArgument("The name of a scope", "a string", name);
+    return this.#graph.parts.scopes.run(work, name, options?.given === undefined ? undefined : Given.forScope(options.given));
+  }
+
+  reload(): Promise<ReloadReport> {
+    return this.#reloader.reload();
+  }
+
+  settled(): Promise<void> {
+    return this.#graph.settled();
+  }
+
+  graph(): ComponentGraph {
+    return this.#graph.describe();
+  }
+
+  on<Event extends keyof ContextEvents>(event: Event, listener: (payload: ContextEvents[Event]) => unknown): () => void {
+    return this.#events.on(event, listener);
+  }
+
+  async close(): Promise<void> {
+    this.#graph.requireOutsideWork("close()");
+    try {
+      await Promise.all([this.#reloader.close(), this.#graph.close()]);
+    } finally {
+      this.#leaveSignals?.();
+    }
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** @internal */
+  [REGISTRY](): Registry {
+    return this.#registry;
+  }
+
+  #construct<T>(type: ComponentClass<T>): { instance(): T } {
+    if (!isComponentClass(type)) throw badArgument("The argument of get() or start()", "a subclass of VrComponent", type);
+    const component = new type(this);
+    const selector = this.#registry.byClass.get(type);
+    if (selector !== undefined && !overrides(type, "instance")) this.#shortcuts.set(type, selector);
+    return component;
+  }
+}
+
+function isArguments(source: unknown): source is readonly string[] {
+  return Array.isArray(source);
+}

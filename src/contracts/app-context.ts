@@ -1,0 +1,53 @@
+import type { PropsView } from "../props/props-view.js";
+import type { ComponentGraph } from "./component-graph.js";
+import type { ContextEvents, ReloadReport } from "./events.js";
+
+/** A component class that needs nothing but the context. */
+export type ComponentClass<T = unknown> = new (context: AppContext) => { instance(): T };
+
+/** What `new Given(component, value)` makes. */
+export interface GivenValue {
+  /** The name of the component that it stands in for. */
+  readonly component: string;
+}
+
+/** How a scope begins. */
+export interface ScopeOptions {
+  /** Values of scoped components, for this scope and those inside it. */
+  readonly given?: readonly GivenValue[] | undefined;
+  /** Makes it the home of the scoped components whose `static scope` is this name. */
+  readonly name?: string | undefined;
+}
+
+/** What components take: the properties of an application, and the objects built from them. */
+export interface AppContext extends AsyncDisposable {
+  /** The active profiles, in order. They never change. */
+  readonly profiles: readonly string[];
+  /** One namespace of properties (`app`, `cli`, `qualifiers` or your own), always current and tracked. */
+  props(namespace: string): PropsView;
+  /** The same as `new Component(context).instance()`, and allocates nothing once the object is built. */
+  get<T>(component: ComponentClass<T>): T;
+  /** Builds the components in order, awaiting each. On a failure it closes the context and rejects. */
+  start(...components: readonly ComponentClass[]): Promise<void>;
+  /**
+   * Runs `work` in a scope, which follows `await`s and sees the properties and objects of the moment it began. The scope
+   * ends, closing its own objects, when `work` returns or its promise settles.
+   */
+  scope<T>(work: () => PromiseLike<T>, options?: ScopeOptions): Promise<T>;
+  scope<T>(work: () => T, options?: ScopeOptions): T;
+  /** Reads every source again and swaps what changed. Resolves at publication, or rejects with the old state kept. */
+  reload(): Promise<ReloadReport>;
+  /** Waits until no swap or close is under way. Inside a scope it waits for no scope. */
+  settled(): Promise<void>;
+  /** What is built, as the caller sees it. */
+  graph(): ComponentGraph;
+  /** Adds a listener, and returns the way to remove it. */
+  on<Event extends keyof ContextEvents>(event: Event, listener: (payload: ContextEvents[Event]) => unknown): () => void;
+  /** Stops watching, runs every `onStop`, waits for open scopes, and closes everything, dependents first. */
+  close(): Promise<void>;
+}
+
+/** Decides whether an instance is eligible. What it reads from the context is tracked, so a swap asks it again. */
+export interface Wire {
+  isActive(context: AppContext, component: string): boolean;
+}

@@ -1,0 +1,14 @@
+/** The one argument of a factory. It may be destructured. */
+export interface Build<Next = never> {
+  /** Registers clean-up, such as `pool.end()`. Last registered runs first, also when the factory later fails. */
+  readonly onClose: (closer: () => unknown) => void;
+  /**
+   * Registers the way to stop taking new work, such as `server.close()`. It runs when the object is retired or the
+   * context begins to close, and is awaited together with the open scopes.
+   */
+  readonly onStop: (stopper: () => unknown) => void;
+  /** The value of the next eligible instance in rank: for decorators and chains of responsibility. */
+  readonly next: () => Next;
+  /** In a transient, the name of the component that it is being built for; `undefined` when there is none. */
+  readonly consumer: string | undefined;
+}

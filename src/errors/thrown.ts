@@ -1,0 +1,17 @@
+const LONGEST = 500;
+
+/** What a user's code threw, as one short text. The caller masks secrets in it before it is shortened. */
+export function textOf(thrown: unknown, redact: (text: string) => string): string {
+  const text = redact(rawText(thrown));
+  return text.length > LONGEST ? `${text.slice(0, LONGEST)}…` : text;
+}
+
+function rawText(thrown: unknown): string {
+  try {
+    // A refused connection to a name with several addresses is an AggregateError with no message.
+    if (thrown instanceof AggregateError && !thrown.message) return thrown.errors.map(rawText).join("; ");
+    return (thrown instanceof Error && thrown.message) || String(thrown);
+  } catch {
+    return "a value that cannot be printed";
+  }
+}

@@ -1,0 +1,77 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { type Cell, type Generation, Node, type Place } from "./model.js";
+
+/** A place that is neither a factory nor a scope: a closer, or the graph's own look at one generation. */
+export class Vantage implements Place {
+  readonly generation: Generation | undefined;
+  readonly scope = undefined;
+  readonly tracked: boolean;
+  over = false;
+  readonly outer = undefined;
+
+  constructor(generation: Generation | undefined, tracked: boolean) {
+    this.generation = generation;
+    this.tracked = tracked;
+  }
+}
+
+/** Knows where the running code is, across `await`s, and keeps that knowledge switched off while nobody needs it. */
+export class Ambient {
+  readonly storage = new AsyncLocalStorage<Place | undefined>();
+  /** The reasons why the answer to a read may depend on who asks: builds, old generations, closing. */
+  unrest = 0;
+  /** The innermost factory on the call stack. */
+  top: Cell | null = null;
+  /** How many factories are on the call stack. */
+  depth = 0;
+  private users = 0;
+  private switchingOff = false;
+
+  /** `undefined` for code outside every factory and scope. */
+  place(): Place | undefined {
+    if (this.users === 0) return undefined;
+    let place = this.storage.getStore();
+    while (place?.over) place = place.outer;
+    return place;
+  }
+
+  /** Whether the caller is in a factory, a wire or a closer, where waiting for the context would wait for itself. */
+  isInsideWork(): boolean {
+    const place = this.place();
+    return place instanceof Node || place instanceof Vantage;
+  }
+
+  /** Every place is open from before its first `storage.run` until it is over. */
+  open(): void {
+    this.users++;
+  }
+
+  /** While the storage is on, every `await` in the process is slower. Switching costs microseconds, so it waits a turn. */
+  shut(): void {
+    if (--this.users > 0 || this.switchingOff) return;
+    this.switchingOff = true;
+    setImmediate(() => {
+      this.switchingOff = false;
+      if (this.users === 0) this.storage.disable();
+    });
+  }
+
+  /** Runs `work` at once, as code that sees `generation` and of which nothing is recorded. */
+  lookAt<T>(generation: Generation, work: (place: Place) => T): T {
+    const place = new Vantage(generation, true);
+    this.open();
+    this.unrest++;
+    try {
+      return this.storage.run(place, work, place);
+    } finally {
+      place.over = true;
+      this.unrest--;
+      this.shut();
+    }
+  }
+
+  /** Runs `work` as code outside every factory and scope. */
+  outside<T>(work: () => T): T {
+    return this.users === 0 ? work() : this.storage.run(undefined, work);
+  }
+}

@@ -1,0 +1,192 @@
+import { VeranoError } from "../errors/verano-error.js";
+import type { Ambient } from "./ambient.js";
+import { BuildTools, type Workshop } from "./build-tools.js";
+import { type Builds, ended } from "./builds.js";
+import { type Choices, nextOf } from "./choices.js";
+import { type Closer, keepsOpen } from "./closer.js";
+import { cycleError, isUnsettled, stackCycle, waitingChain } from "./cycles.js";
+import type { Generations } from "./generations.js";
+import { homeOf } from "./homes.js";
+import { type Cell, type Generation, isAlive, Node, type Outcome, picks, type Place, type Scope, State } from "./model.js";
+import type { Owners } from "./owners.js";
+import { closedError, type Phase } from "./phase.js";
+import { labelOf } from "./settings.js";
+import { requireStackRoom } from "./stack-room.js";
+import type { Visibility } from "./visibility.js";
+
+/** How far back a need is looked for, to keep a loop from recording one need over and over. */
+const LOOK_BACK = 32;
+
+/** What `instance()` gives. An unshared node forgets it, so that only the caller keeps the object alive. */
+export function handOut(outcome: Outcome): unknown {
+  const { value } = outcome;
+  if (outcome instanceof Node && !outcome.shared && outcome.state === State.Ready) outcome.value = outcome.awaited = undefined;
+  return value;
+}
+
+/** Gives a caller the node of a cell, running the factory if there is none, and records who needed whom. */
+export class Builder implements Workshop {
+  constructor(
+    private readonly ambient: Ambient,
+    private readonly generations: Generations,
+    private readonly visibility: Visibility,
+    private readonly builds: Builds,
+    private readonly choices: Choices,
+    private readonly closer: Closer,
+    private readonly owners: Owners,
+    private readonly phase: Phase,
+  ) {}
+
+  /** Each level of a graph has this on the stack, so it keeps few variables and calls the factory itself. */
+  obtain(cell: Cell, place: Place | undefined, shared: boolean): Node {
+    const node = this.findOrBegin(cell, place, shared);
+    if (node.state !== State.Running) return node;
+    let result: unknown;
+    try {
+      result =
+        cell.recipe === undefined
+          ? this.ambient.storage.run(node, this.choose, node)
+          : this.ambient.storage.run(node, cell.recipe.factory, this.toolsFor(node));
+    } catch (cause) {
+      this.pop(cell);
+      throw this.builds.failed(node, cause);
+    }
+    this.pop(cell);
+    this.builds.returned(node, result);
+    return node;
+  }
+
+  addHook(node: Node, kind: "onClose" | "onStop", hook: () => unknown): void {
+    this.owners.addHook(node, kind, hook);
+  }
+
+  next(cell: Cell): unknown {
+    const { name, lifetime } = cell.declaration;
+    if (this.phase.now === "closed") throw closedError(`The next instance of ${name} was asked for`, [name]);
+    const place = this.ambient.place();
+    const [next] = picks(this.obtain(nextOf(cell), place, true));
+    if (next !== undefined) return handOut(this.obtain(next, place, lifetime !== "transient"));
+    throw new VeranoError(
+      "NO_CANDIDATE",
+      `${labelOf(cell)} called next(), but no eligible instance ranks after it. End the chain with an instance that has ` +
+        "no condition and does not call next().",
+    );
+  }
+
+  private readonly choose = (node: Node): readonly Cell[] => this.choices.make(node);
+
+  private toolsFor(node: Node): BuildTools {
+    return new BuildTools(this, node, node.outer instanceof Node ? node.outer.cell.declaration.name : undefined);
+  }
+
+  /** A node that comes back `Running` is new, and on the stack: its factory must be called. */
+  private findOrBegin(cell: Cell, place: Place | undefined, shared: boolean): Node {
+    const generation = place?.generation ?? this.generations.current;
+    if (generation.discarded) throw refusal(cell, "the swap that it was asked for has failed");
+    const caller = place instanceof Node ? place : undefined;
+    if (!shared) return this.begin(this.unshared(cell, place, generation), caller);
+
+    const scope = cell.recipe !== undefined && cell.declaration.lifetime === "scoped" ? homeOf(cell.declaration, place) : undefined;
+    const found = scope ? scopedNode(scope, cell) : this.visibility.find(generation, cell);
+    if (found === null) throw refusal(cell, "this scope began before a swap replaced it, and has outlasted drainMs");
+    if (found !== undefined) return this.reuse(found, caller);
+
+    if (cell.recipe !== undefined && this.phase.isPastDraining()) throw closedError(`${cell.declaration.name} was asked for`, [cell.declaration.name]);
+    const leader = scope || this.builds.pending.size === 0 ? undefined : this.leaderFor(cell, generation, caller);
+    const node = this.begin(new Node(cell, true, generation, scope, scope === undefined, scope), caller);
+    if (scope === undefined) {
+      this.visibility.place(generation, node);
+    } else {
+      scope.nodes.push(node);
+      node.holds++;
+    }
+    if (leader !== undefined) this.follow(node, leader);
+    return node;
+  }
+
+  private unshared(cell: Cell, place: Place | undefined, generation: Generation): Node {
+    // The call stack shows no cycle that passes an `await`.
+    for (let on = this.builds.pending.size > 0 ? place : undefined; on instanceof Node && !on.over; on = on.outer) {
+      if (on.cell === cell) throw cycleError([...waitingChain(on, place as Node)!.map((node) => node.cell), cell]);
+    }
+    const scope = isAlive(place?.scope) ? place.scope : undefined;
+    return new Node(cell, false, generation, scope, place instanceof Node && place.tracked, place);
+  }
+
+  private reuse(node: Node, caller: Node | undefined): Node {
+    if (node.state === State.Running) throw stackCycle(node.cell, this.ambient.top);
+    if (caller === undefined) return node;
+    const chain = isUnsettled(node) ? waitingChain(node, caller) : undefined;
+    if (chain !== undefined) throw cycleError([...chain, node].map(({ cell }) => cell));
+    const { needs = [] } = caller;
+    if (!needs.includes(node, Math.max(0, needs.length - LOOK_BACK))) link(caller, node);
+    return node;
+  }
+
+  private begin(node: Node, caller: Node | undefined): Node {
+    const { ambient } = this;
+    const { cell } = node;
+    if (cell.caller !== undefined) throw stackCycle(cell, ambient.top);
+    requireStackRoom(ambient.depth, cell.declaration.name);
+    cell.caller = ambient.top;
+    ambient.top = cell;
+    ambient.depth++;
+    this.builds.begin(node);
+    if (caller !== undefined) link(caller, node);
+    return node;
+  }
+
+  private pop(cell: Cell): void {
+    this.ambient.top = cell.caller!;
+    this.ambient.depth--;
+    cell.caller = undefined;
+  }
+
+  private leaderFor(cell: Cell, generation: Generation, caller: Node | undefined): Node | undefined {
+    for (const leader of this.visibility.leaders(generation, cell)) {
+      if (caller === undefined || waitingChain(leader, caller) === undefined) return leader;
+    }
+    return undefined;
+  }
+
+  /**
+   * Waits for another generation's build of the same cell, and takes its object if it fits, so that a swap in the middle
+   * of a build does not make two of a singleton. Otherwise the factory runs after all.
+   */
+  private follow(node: Node, leader: Node): void {
+    const generation = node.generation!;
+    this.pop(node.cell);
+    link(node, leader);
+    this.builds.defer(node, async () => {
+      await ended(leader);
+      if (node.state === State.Pending && this.visibility.accepts(generation, leader)) {
+        const value = leader.awaited;
+        this.visibility.replace(generation, node, leader);
+        this.builds.forward(node);
+        return value;
+      }
+      const build = new Promise((resolve) => {
+        if (node.state !== State.Pending) return resolve(undefined);
+        void this.closer.release(node.needs!.splice(0));
+        resolve(node.cell.recipe!.factory.call(undefined, this.toolsFor(node)));
+      });
+      return this.builds.awaiting(node, build);
+    });
+  }
+}
+
+function link(caller: Node, need: Node): void {
+  if (caller.needs === undefined) caller.needs = [need];
+  else caller.needs.push(need);
+  if (keepsOpen(caller, need)) need.holds++;
+}
+
+function scopedNode(scope: Scope, cell: Cell): Node | undefined {
+  for (const node of scope.nodes) if (node.cell === cell && node.shared) return node;
+  return undefined;
+}
+
+function refusal(cell: Cell, reason: string): VeranoError {
+  const { name } = cell.declaration;
+  return new VeranoError("CLOSED", `${name} is closed: ${reason}. Ask for it in a new scope.`, { path: [name] });
+}

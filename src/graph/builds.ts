@@ -1,0 +1,207 @@
+import { types } from "node:util";
+import { textOf } from "../errors/thrown.js";
+import { retold, VeranoError } from "../errors/verano-error.js";
+import type { Ambient } from "./ambient.js";
+import type { Closer } from "./closer.js";
+import { isUnsettled } from "./cycles.js";
+import type { Generations } from "./generations.js";
+import { Node, State } from "./model.js";
+import type { Owners } from "./owners.js";
+import type { Progress } from "./progress.js";
+import { infoOf, labelOf, type Settings } from "./settings.js";
+import { disposerOf, isObject } from "./shares.js";
+import { ignore } from "./steps.js";
+import type { Visibility } from "./visibility.js";
+
+/** Resolves when a pending build has ended, either way. */
+export function ended(node: Node): Promise<void> {
+  return (node.value as Promise<unknown>).then(ignore, ignore);
+}
+
+/** Takes a build from what its factory returned or threw to its end: ready, failed, or given up. */
+export class Builds {
+  readonly pending = new Set<Node>();
+  private readonly unattended = new WeakSet<Node>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly ambient: Ambient,
+    private readonly generations: Generations,
+    private readonly visibility: Visibility,
+    private readonly closer: Closer,
+    private readonly owners: Owners,
+    private readonly progress: Progress,
+  ) {}
+
+  begin(node: Node): void {
+    this.ambient.open();
+    this.ambient.unrest++;
+    if (node.scope !== undefined) node.scope.holds++;
+  }
+
+  /** Only a native promise makes a build async: a Fastify server or a query builder has a `then` and is a value. */
+  returned(node: Node, result: unknown): void {
+    if (node.cell.recipe !== undefined && isObject(result) && types.isPromise(result)) {
+      this.defer(node, () => this.awaiting(node, result));
+      return;
+    }
+    try {
+      node.value = node.awaited = node.cell.recipe === undefined ? result : this.accept(node, result);
+    } catch (cause) {
+      throw this.failed(node, cause);
+    }
+    this.succeed(node);
+  }
+
+  /** Makes the node pending on `work`, which runs in the node's place and must end the build. */
+  defer(node: Node, work: () => Promise<unknown>): void {
+    const generation = node.generation!;
+    node.state = State.Pending;
+    generation.holds++;
+    this.pending.add(node);
+    node.value = this.ambient.storage.run(node, work);
+    // The swap reports the failures of its own builds.
+    if (generation.draft) void ended(node);
+  }
+
+  /** Ends a pending build with what `result` gives. A failure waits for the clean-up, as `finally` would. */
+  awaiting(node: Node, result: Promise<unknown>): Promise<unknown> {
+    const reject = async (cause: unknown): Promise<never> => {
+      if (node.state !== State.Pending) throw givenUp(node);
+      const error = this.explain(node, cause);
+      await this.drop(node, error);
+      throw error;
+    };
+    return result.then((arrived) => {
+      if (node.state !== State.Pending) {
+        this.owners.closeLate(node.cell, arrived);
+        throw givenUp(node);
+      }
+      let value: unknown;
+      try {
+        value = this.accept(node, arrived);
+      } catch (cause) {
+        return reject(cause);
+      }
+      if (node.shared) node.awaited = value;
+      else node.value = undefined;
+      this.succeed(node);
+      return value;
+    }, reject);
+  }
+
+  /** Turns the failure of a build whose promise nobody may hold into a warning, once. */
+  warnOfFailure(node: Node): void {
+    if (this.unattended.has(node)) return;
+    this.unattended.add(node);
+    (node.value as Promise<unknown>).catch((error: VeranoError) => this.settings.observer.emit("warning", error));
+  }
+
+  /** Ends a build whose factory threw, and gives the error to throw on. */
+  failed(node: Node, cause: unknown): VeranoError {
+    const error = this.explain(node, cause);
+    void this.drop(node, error);
+    return error;
+  }
+
+  /** Stops waiting for pending builds, and closes what they have so far, dependents first. */
+  async giveUp(nodes: readonly Node[]): Promise<void> {
+    for (const node of nodes) void ended(node);
+    for (const node of dependentsFirst(nodes)) if (node.state === State.Pending) await this.drop(node, givenUp(node));
+  }
+
+  /** Ends a pending build that has turned into a mere link to another generation's node, which took its cell. */
+  forward(node: Node): void {
+    node.shared = false;
+    node.state = State.Ready;
+    node.value = undefined;
+    // Its own hold, and that of the cell which it has left.
+    this.leave(node, () => void this.closer.release([node, node]));
+  }
+
+  /** Takes the factory's value into the graph's care, and gives the value that callers get. */
+  private accept(node: Node, value: unknown): unknown {
+    const { closeable } = node.cell.recipe!;
+    const { shares } = this.closer;
+    if (isObject(value) && (closeable || (node.shared && node.scope === undefined))) shares.join(node, value, closeable);
+    if (closeable && isObject(value) && disposerOf(value) === undefined) this.settings.observer.emit("warning", uncloseable(node));
+    const { intercept } = this.settings;
+    if (intercept === undefined) return value;
+    const wrapper = this.ambient.storage.run(node, intercept, value, infoOf(node.cell));
+    if (node.share !== undefined && isObject(wrapper)) shares.alias(wrapper, node.share);
+    return wrapper;
+  }
+
+  private succeed(node: Node): void {
+    const generation = node.generation!;
+    node.state = State.Ready;
+    node.hasty = node.needs !== undefined && this.pending.size > 0 && node.needs.some(isUnsettled);
+    this.visibility.finished(node);
+    this.leave(node, () => {
+      if (node.shared && node.scope === undefined && this.generations.old.has(generation)) this.visibility.promote(node);
+      const { observer } = this.settings;
+      if (node.cell.recipe !== undefined && observer.hears("built")) observer.emit("built", infoOf(node.cell));
+      if (node.holds > 1) node.holds--;
+      else if (node.shared || node.outer instanceof Node) void this.closer.release([node]);
+      else this.owners.keep(node);
+    });
+  }
+
+  /** A failed node stays with those that asked for it, since what it read decides whether it would fail again. */
+  private drop(node: Node, error: VeranoError): Promise<void> | undefined {
+    if (node.shared) this.visibility.evict(node);
+    node.shared = false;
+    node.state = State.Failed;
+    node.awaited = error;
+    node.serial = ++this.visibility.serial;
+    let closing: Promise<void> | undefined;
+    this.leave(node, () => void (closing = this.closer.abandon(node)));
+    return closing;
+  }
+
+  /** Ends the node's time as a place. `last` runs while its generation is still held. */
+  private leave(node: Node, last: () => void): void {
+    const generation = node.generation!;
+    const wasPending = this.pending.size > 0 && this.pending.delete(node);
+    node.over = true;
+    node.generation = undefined;
+    this.ambient.unrest--;
+    last();
+    this.ambient.shut();
+    if (!wasPending) return;
+    this.generations.release(generation);
+    this.progress.notify();
+  }
+
+  private explain(node: Node, cause: unknown): VeranoError {
+    const { name } = node.cell.declaration;
+    if (cause instanceof VeranoError) return retold(cause, { within: name });
+    const { snapshot } = node.generation!;
+    const text = textOf(cause, (raw) => this.settings.redact(snapshot.redact(raw)));
+    const culprit = node.cell.recipe === undefined ? `A wire of ${name}` : `The factory of ${labelOf(node.cell)}`;
+    return new VeranoError("BUILD_FAILED", `${culprit} failed: ${text}`, { path: [name], cause });
+  }
+}
+
+function dependentsFirst(nodes: readonly Node[]): Node[] {
+  const waitedFor = new Map(nodes.map((node) => [node, 0]));
+  const needsOf = (node: Node): Node[] => node.needs?.filter((need) => waitedFor.has(need)) ?? [];
+  for (const need of nodes.flatMap(needsOf)) waitedFor.set(need, waitedFor.get(need)! + 1);
+  const order = nodes.filter((node) => waitedFor.get(node) === 0);
+  for (const node of order) {
+    for (const need of needsOf(node)) if (waitedFor.set(need, waitedFor.get(need)! - 1).get(need) === 0) order.push(need);
+  }
+  return order;
+}
+
+function givenUp(node: Node): VeranoError {
+  const message = `The build of ${labelOf(node.cell)} was given up, because its swap ran out of time or the context closed.`;
+  return new VeranoError("CLOSED", message, { path: [node.cell.declaration.name] });
+}
+
+function uncloseable(node: Node): VeranoError {
+  const message =
+    `${labelOf(node.cell)} is a VrCloseableInstance, but its value has no Symbol.asyncDispose, Symbol.dispose or close(). ` +
+    "Use a VrInstance, and close the value in onClose().";
+  return new VeranoError("BAD_ARGUMENT", message, { path: [node.cell.declaration.name] });
+}

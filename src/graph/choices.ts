@@ -1,0 +1,70 @@
+import type { Table } from "../props/table.js";
+import { Cell, type Declaration, type Node, picks } from "./model.js";
+import { caseWarnings, entriesNear, entryFor, handleOf, QUALIFIERS } from "./qualifier-entry.js";
+import { record } from "./reads.js";
+import type { Observer } from "./settings.js";
+
+/** The choice behind `all()`. */
+export function allOf(declaration: Declaration): Cell {
+  return (declaration.all ??= new Cell(declaration, undefined));
+}
+
+/** The choice behind the `next()` of a recipe's cell. */
+export function nextOf(cell: Cell): Cell {
+  return (cell.next ??= new Cell(cell.declaration, undefined));
+}
+
+/** Makes the choices among a component's instances. */
+export class Choices {
+  private readonly warned = new Set<string>();
+
+  constructor(private readonly observer: Observer) {}
+
+  /** The value of a choice's node. A pinned object that has been chosen and built stays chosen. */
+  make(node: Node): readonly Cell[] {
+    const choice = node.cell;
+    const { declaration } = choice;
+    const table = node.generation!.snapshot.table(QUALIFIERS);
+    if (choice === declaration.one) this.trackEntry(node, table);
+    const picked = this.unpinned(choice, table);
+    if (choice.current === undefined || choice.current === node) return picked;
+    const kept = picks(choice.current).filter((cell) => cell.pinned && cell.current !== undefined);
+    if (kept.length === 0) return picked;
+    return choice === declaration.all ? declaration.cells.filter((cell) => kept.includes(cell) || picked.includes(cell)) : kept;
+  }
+
+  /** What the choice would pick if nothing were pinned. It runs wires, so the caller sets the place. */
+  unpinned(choice: Cell, table: Table): readonly Cell[] {
+    const { declaration } = choice;
+    const { cells, menu } = declaration;
+    if (choice === declaration.all) return cells.filter((cell) => menu.isEligible(cell.recipe!));
+    let from = 0;
+    if (choice === declaration.one) {
+      const entry = entryFor(table, declaration.name);
+      if (entry !== undefined) return [cells[menu.recipes.indexOf(menu.qualified(entry))]!];
+    } else {
+      from = cells.findIndex((cell) => cell.next === choice) + 1;
+    }
+    for (let i = from; i < cells.length; i++) if (menu.isEligible(cells[i]!.recipe!)) return [cells[i]!];
+    return [];
+  }
+
+  private trackEntry(node: Node, table: Table): void {
+    const { name } = node.cell.declaration;
+    const question = entriesQuestion(name);
+    const answer = question(table);
+    record(node, { namespace: QUALIFIERS, key: handleOf(name), question, id: name, answer });
+    if (answer === undefined) return;
+    for (const warning of caseWarnings(table, name)) {
+      if (!this.warned.has(warning.message)) this.observer.emit("warning", warning);
+      this.warned.add(warning.message);
+    }
+  }
+}
+
+function entriesQuestion(component: string): (table: Table) => string | undefined {
+  return (table) => {
+    const near = entriesNear(table, component);
+    return near.length === 0 ? undefined : JSON.stringify(near.map((name) => [name, table.get(name)]));
+  };
+}

@@ -1,0 +1,115 @@
+import type { Hooks } from "./hooks.js";
+import { type Node, type Scope, State } from "./model.js";
+import type { Progress } from "./progress.js";
+import { infoOf, type Observer } from "./settings.js";
+import { Shares } from "./shares.js";
+import { drive, type Steps } from "./steps.js";
+
+/**
+ * Whether `node` keeps `need` open. A choice has nothing to keep open. A scope's objects leave their singletons to the
+ * scope's generation, so that `drainMs` limits the wait for them.
+ */
+export function keepsOpen(node: Node, need: Node): boolean {
+  return need.cell.recipe !== undefined && (node.scope === undefined || need.scope !== undefined);
+}
+
+/** The one rule for closing: a node closes when nothing holds it, and then lets go of what it was built on. */
+export class Closer {
+  /** How many runs of closing are waiting for a closer. */
+  running = 0;
+  /** How many nodes have been told to stop, and have not yet. */
+  stopping = 0;
+  readonly shares = new Shares();
+
+  constructor(
+    private readonly observer: Observer,
+    private readonly hooks: Hooks,
+    private readonly progress: Progress,
+    private readonly releaseScope: (scope: Scope) => void,
+  ) {}
+
+  /** Drops one hold on each node, the last first, and closes in turn whatever that frees. It uses the array up. */
+  release(nodes: Node[]): Promise<void> | undefined {
+    return this.track(this.releasing(nodes));
+  }
+
+  /** Closes a build that failed or is given up, whoever holds it. */
+  abandon(node: Node): Promise<void> | undefined {
+    return this.track(this.abandoning(node));
+  }
+
+  /** Tells a node, and the transients built for it, to stop taking work. Each stays open until it has. */
+  stop(node: Node): void {
+    if (this.hooks.isStoppable(node)) {
+      node.holds++;
+      this.stopping++;
+      const release = (): void => {
+        void this.release([node]);
+        this.stopping--;
+        this.progress.notify();
+      };
+      if (!this.hooks.stop(node)?.then(release)) release();
+    }
+    for (const need of node.needs ?? []) if (!need.shared) this.stop(need);
+  }
+
+  /** Whether closing the node, or a transient built for it, would do anything. */
+  hasWork(node: Node): boolean {
+    if (node.closers !== undefined || node.share !== undefined || this.hooks.isStoppable(node)) return true;
+    return node.needs?.some((need) => !need.shared && (need.state < State.Ready || this.hasWork(need))) ?? false;
+  }
+
+  /** Lets go of a transient that has nothing to close. Its object lives on, so it is not marked as closed. */
+  forget(node: Node): void {
+    node.holds = 0;
+    for (const need of node.needs ?? []) {
+      if (need.state > State.Ready || !keepsOpen(node, need)) continue;
+      if (need.shared) void this.release([need]);
+      else this.forget(need);
+    }
+    if (node.scope !== undefined) this.releaseScope(node.scope);
+  }
+
+  private track(steps: Steps): Promise<void> | undefined {
+    const waiting = drive(steps);
+    if (waiting === undefined) return undefined;
+    this.running++;
+    return waiting.then(() => {
+      this.running--;
+      this.progress.notify();
+    });
+  }
+
+  private *abandoning(node: Node): Steps {
+    const freed: Node[] = [];
+    yield* this.closing(node, freed);
+    yield* this.releasing(freed);
+  }
+
+  private *releasing(stack: Node[]): Steps {
+    for (let node = stack.pop(); node !== undefined; node = stack.pop()) {
+      if (--node.holds > 0 || node.state > State.Ready) continue;
+      const announced = node.cell.recipe !== undefined && (node.shared || node.closers !== undefined || node.share !== undefined);
+      node.state = State.Closed;
+      if (node.cell.current === node) node.cell.current = undefined;
+      yield* this.closing(node, stack);
+      if (announced && this.observer.hears("closed")) this.observer.emit("closed", infoOf(node.cell));
+    }
+  }
+
+  /** Runs the node's hooks, and adds what it held to `freed`. */
+  private *closing(node: Node, freed: Node[]): Steps {
+    const stopping = this.hooks.stop(node);
+    if (stopping) yield stopping;
+    for (let hook = this.shares.leave(node) ?? node.closers?.pop(); hook !== undefined; hook = node.closers?.pop()) {
+      const running = this.hooks.run(node, hook);
+      if (running) yield running;
+    }
+    for (const need of node.needs ?? []) if (keepsOpen(node, need)) freed.push(need);
+    // A timer or socket that the factory opened keeps the node reachable; it must not keep more. What an unshared node
+    // read stays, as that is part of what its owner depends on.
+    if (node.shared) node.needs = node.reads = undefined;
+    if (node.cell.recipe !== undefined && node.state === State.Closed) node.value = node.awaited = undefined;
+    if (node.scope !== undefined) this.releaseScope(node.scope);
+  }
+}

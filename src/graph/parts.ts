@@ -1,0 +1,53 @@
+import type { Snapshot } from "../props/snapshot.js";
+import { Ambient, Vantage } from "./ambient.js";
+import { Builder } from "./builder.js";
+import { Builds } from "./builds.js";
+import { Catalog } from "./catalog.js";
+import { Choices } from "./choices.js";
+import { Closer } from "./closer.js";
+import { Generations } from "./generations.js";
+import { Hooks } from "./hooks.js";
+import { Owners } from "./owners.js";
+import { Phase } from "./phase.js";
+import { Progress } from "./progress.js";
+import { Checks } from "./reads.js";
+import { Scopes } from "./scopes.js";
+import type { Settings } from "./settings.js";
+import { Visibility } from "./visibility.js";
+
+/** The parts of one context's graph, put together. Each depends only on those before it, but for two callbacks. */
+export class Parts {
+  readonly ambient = new Ambient();
+  readonly phase = new Phase();
+  readonly progress = new Progress();
+  readonly catalog = new Catalog();
+  readonly checks = new Checks();
+  /** Grows whenever code outside singletons asks for a component in a new way. */
+  readonly demands = { count: 0 };
+  readonly settings: Settings;
+  readonly choices: Choices;
+  readonly hooks: Hooks;
+  readonly closer: Closer;
+  readonly owners: Owners;
+  readonly generations: Generations;
+  readonly scopes: Scopes;
+  readonly visibility: Visibility;
+  readonly builds: Builds;
+  readonly builder: Builder;
+
+  constructor(snapshot: Snapshot, settings: Settings) {
+    const { ambient, phase, progress, catalog } = this;
+    this.settings = settings;
+    this.choices = new Choices(settings.observer);
+    this.hooks = new Hooks(settings, ambient);
+    this.closer = new Closer(settings.observer, this.hooks, progress, (scope) => this.scopes.release(scope));
+    this.owners = new Owners(this.closer, this.hooks, phase);
+    this.generations = new Generations(snapshot, settings, ambient, this.closer, progress);
+    this.scopes = new Scopes(ambient, this.generations, this.closer, phase, progress);
+    this.visibility = new Visibility(this.generations, catalog, (choice, generation) =>
+      this.builder.obtain(choice, new Vantage(generation, true), true),
+    );
+    this.builds = new Builds(settings, ambient, this.generations, this.visibility, this.closer, this.owners, progress);
+    this.builder = new Builder(ambient, this.generations, this.visibility, this.builds, this.choices, this.closer, this.owners, phase);
+  }
+}

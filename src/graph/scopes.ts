@@ -1,0 +1,106 @@
+import type { Ambient } from "./ambient.js";
+import type { Closer } from "./closer.js";
+import type { Generations } from "./generations.js";
+import { type Gifts, isAlive, type Node, oldestFirst, Scope } from "./model.js";
+import { closedError, type Phase } from "./phase.js";
+import type { Progress } from "./progress.js";
+import { isThenable } from "./steps.js";
+
+/** Opens and ends scopes, and knows which are unfinished. */
+export class Scopes {
+  /** The youngest unfinished scope. A linked list makes joining and leaving a few stores. */
+  private last: Scope | undefined = undefined;
+
+  constructor(
+    private readonly ambient: Ambient,
+    private readonly generations: Generations,
+    private readonly closer: Closer,
+    private readonly phase: Phase,
+    private readonly progress: Progress,
+  ) {}
+
+  run(work: () => unknown, name: string | undefined, gifts: Gifts | undefined): unknown {
+    const scope = this.open(name, gifts);
+    let result: unknown;
+    try {
+      result = this.ambient.storage.run(scope, work);
+      if (isThenable(result)) return this.endAfter(scope, result);
+    } catch (error) {
+      void this.end(scope);
+      throw error;
+    }
+    void this.end(scope);
+    return result;
+  }
+
+  /** Drops one of the scope's holds. With the last, it lets go of its generation. */
+  release(scope: Scope): void {
+    if (--scope.holds > 0) return;
+    if (scope.previous !== undefined) scope.previous.following = scope.following;
+    if (scope.following !== undefined) scope.following.previous = scope.previous;
+    else this.last = scope.previous;
+    const generation = scope.generation!;
+    scope.generation = scope.previous = scope.following = undefined;
+    this.generations.release(generation);
+    this.progress.notify();
+  }
+
+  /** Youngest first. */
+  *unfinished(): Iterable<Scope> {
+    for (let scope = this.last; scope !== undefined; scope = scope.previous) yield scope;
+  }
+
+  /** Closes the scope's own objects, but for those that a scope inside it, still open, can see by name. */
+  end(scope: Scope): Promise<unknown> | undefined {
+    if (scope.over) return undefined;
+    scope.over = true;
+    this.ambient.shut();
+    if (scope.children === 0) return this.finish(scope);
+    const { nodes } = scope;
+    scope.nodes = nodes.filter(hasNamedHome);
+    return this.closer.release(oldestFirst(nodes.filter((node) => !hasNamedHome(node))));
+  }
+
+  private open(name: string | undefined, given: Gifts | undefined): Scope {
+    if (this.phase.isPastDraining()) throw closedError("A scope was begun");
+    const around = this.ambient.place()?.scope;
+    const parent = isAlive(around) ? around : undefined;
+    const gifts = given && parent?.gifts ? new Map([...parent.gifts, ...given]) : (given ?? parent?.gifts);
+    const generation = parent?.generation ?? this.generations.current;
+    const scope = new Scope(generation, name, parent, gifts);
+    generation.holds++;
+    if (parent !== undefined) parent.children++;
+    scope.previous = this.last;
+    if (this.last !== undefined) this.last.following = scope;
+    this.last = scope;
+    this.ambient.open();
+    return scope;
+  }
+
+  private endAfter(scope: Scope, result: PromiseLike<unknown>): Promise<unknown> {
+    // A lazy thenable, such as a query builder, starts its work in `then`, which must be called inside the scope.
+    const promise = result instanceof Promise ? result : this.ambient.storage.run(scope, () => Promise.resolve(result));
+    return promise.then(
+      (value: unknown) => this.end(scope)?.then(() => value) ?? value,
+      async (error: unknown) => {
+        await this.end(scope);
+        throw error;
+      },
+    );
+  }
+
+  /** A timer or a socket may keep the scope reachable for long, so it is emptied. */
+  private finish(scope: Scope): Promise<unknown> | undefined {
+    const { nodes, parent } = scope;
+    scope.nodes = [];
+    scope.gifts = scope.parent = undefined;
+    const closing = nodes.length === 0 ? undefined : this.closer.release(oldestFirst(nodes));
+    this.release(scope);
+    if (parent !== undefined && --parent.children === 0 && parent.over) void this.finish(parent);
+    return closing;
+  }
+}
+
+function hasNamedHome(node: Node): boolean {
+  return node.shared && node.cell.declaration.home !== undefined;
+}

@@ -1,0 +1,26 @@
+import { VeranoError } from "../errors/verano-error.js";
+import { ignore } from "./steps.js";
+
+const FIRST_PROBE = 64;
+const PROBE_EVERY = 16;
+/** 64 KiB of arguments: V8 wants 40 to compile a function, and the levels up to the next probe need the rest. */
+const BALLAST_SLOTS = 8192;
+let ballast: undefined[] | undefined;
+
+/**
+ * Refuses to go deeper while there is still stack to fail cleanly on. A real overflow could strike in the middle of the
+ * graph's bookkeeping, and inside a promise hook it ends the process.
+ */
+export function requireStackRoom(depth: number, component: string): void {
+  if (depth < FIRST_PROBE || depth % PROBE_EVERY !== 0) return;
+  try {
+    Reflect.apply(ignore, undefined, (ballast ??= new Array<undefined>(BALLAST_SLOTS).fill(undefined)));
+  } catch {
+    throw new VeranoError(
+      "BUILD_FAILED",
+      `The graph is too deep for the stack: ${component} is ${depth} components down. ` +
+        "Build the lower part first, as start(Lower, Upper) does, or run Node with a larger --stack-size.",
+      { path: [component] },
+    );
+  }
+}

@@ -1,0 +1,36 @@
+/** Work that yields what it must wait for, so that it stays synchronous for as long as nothing makes it wait. */
+export type Steps<Result = void> = Generator<Promise<unknown>, Result, unknown>;
+
+/** Runs the steps. It gives a promise only if one of them had to wait. */
+export function drive(steps: Steps): Promise<void> | undefined {
+  const first = steps.next();
+  return first.done ? undefined : resume(steps, first.value);
+}
+
+async function resume(steps: Steps, first: Promise<unknown>): Promise<void> {
+  for (let step: IteratorResult<Promise<unknown>, void> = { value: first }; !step.done; ) {
+    step = await step.value.then(
+      (value) => steps.next(value),
+      (error: unknown) => steps.throw(error),
+    );
+  }
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
+}
+
+export function ignore(): void {}
+
+/** Waits for `work`, but no longer than `ms`, and tells whether it finished. It never rejects. */
+export function within(work: Promise<unknown>, ms: number, keepAlive: boolean): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms, false);
+    if (!keepAlive) timer.unref();
+    const finished = (): void => {
+      clearTimeout(timer);
+      resolve(true);
+    };
+    work.then(finished, finished);
+  });
+}

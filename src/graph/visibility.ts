@@ -1,0 +1,140 @@
+import type { Catalog } from "./catalog.js";
+import type { Generations } from "./generations.js";
+import { type Cell, type Generation, type Node, picks, State } from "./model.js";
+import { stillHolds } from "./reads.js";
+
+/**
+ * Which singleton a generation sees. One test answers every such question, for swaps, old scopes and overtaken builds
+ * alike: a node fits a generation if all that it read and asked for is the same there.
+ */
+export class Visibility {
+  /** The last serial number given to a node. */
+  serial = 0;
+
+  constructor(
+    private readonly generations: Generations,
+    private readonly catalog: Catalog,
+    /** Evaluates a choice in a generation. */
+    private readonly choose: (choice: Cell, generation: Generation) => Node,
+  ) {}
+
+  /** The generation's node for the cell, taken over from another generation if one fits; `null` if it was closed. */
+  find(generation: Generation, cell: Cell): Node | null | undefined {
+    const seen = this.seen(generation, cell);
+    if (seen !== undefined || (this.generations.old.size === 0 && this.generations.draft === undefined)) return seen;
+    return this.elsewhere(cell).find((node) => this.adopt(generation, node));
+  }
+
+  /** A build in another generation that may yet turn out to fit, and is worth waiting for. */
+  *leaders(generation: Generation, cell: Cell): Iterable<Node> {
+    for (const node of this.elsewhere(cell)) {
+      if (node.state === State.Pending && this.mayTake(generation, node) && this.fits(node, generation, true)) yield node;
+    }
+  }
+
+  /** Puts a node in its cell, for a generation, which then holds it. */
+  place(generation: Generation, node: Node): void {
+    const { current } = this.generations;
+    node.holds++;
+    if (generation !== current && (generation.draft || !node.cell.pinned)) {
+      generation.own.set(node.cell, node);
+      return;
+    }
+    node.cell.current = node;
+    node.since = current.id;
+    if (node.state === State.Ready) this.finished(node);
+  }
+
+  /** Takes a node out of every generation. Their holds on it are void. */
+  evict(node: Node): void {
+    if (node.cell.current === node) node.cell.current = undefined;
+    for (const { own } of this.generations.sides()) if (own.get(node.cell) === node) own.delete(node.cell);
+  }
+
+  /** Gives the cell of a pending node to a node that fits its generation. The hold on the former becomes the caller's. */
+  replace(generation: Generation, pending: Node, node: Node): void {
+    this.evict(pending);
+    this.place(generation, node);
+    if (this.generations.old.has(generation)) this.promote(node);
+  }
+
+  /** Notes that a node has finished, or has become current after it did. */
+  finished(node: Node): void {
+    node.serial = ++this.serial;
+    if (node.cell.current === node) this.catalog.add(node);
+  }
+
+  /** Makes a node that was built for an old generation current as well, if it fits. */
+  promote(node: Node): void {
+    if (node.cell.current === undefined) this.adopt(this.generations.current, node);
+  }
+
+  /** Places a node of another generation in this one, if it fits. */
+  adopt(generation: Generation, node: Node): boolean {
+    if (!this.accepts(generation, node)) return false;
+    this.place(generation, node);
+    return true;
+  }
+
+  accepts(generation: Generation, node: Node): boolean {
+    if (!node.shared || node.state > State.Ready || generation.discarded) return false;
+    return node.cell.pinned || (node.state === State.Ready && this.mayTake(generation, node) && this.fits(node, generation));
+  }
+
+  /** With `soFar`, unfinished builds are judged by what they have read until now; without, they never fit. */
+  fits(node: Node, generation: Generation, soFar = false): boolean {
+    for (const read of node.reads ?? []) if (!stillHolds(read, generation.snapshot)) return false;
+    for (const need of node.needs ?? []) {
+      if (need.state < State.Ready && !need.cell.pinned) {
+        if (!soFar || !this.fits(need, generation, true)) return false;
+      } else if (!(need.shared ? this.sees(generation, need) : this.fits(need, generation, soFar))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** The cells that a choice picks in a generation; `undefined` if it fails there. */
+  picksIn(generation: Generation, choice: Cell): readonly Cell[] | undefined {
+    try {
+      return picks(this.choose(choice, generation));
+    } catch {
+      // Whoever needs the choice makes it again, and meets the error.
+      return undefined;
+    }
+  }
+
+  /** The node that the generation has for the cell already. */
+  seen(generation: Generation, cell: Cell): Node | null | undefined {
+    const current = cell.current;
+    if (generation === this.generations.current) return current;
+    const own = generation.own.get(cell);
+    if (own !== undefined || current === undefined) return own;
+    if (cell.pinned) return current;
+    return (generation.draft ? generation.draft.keeps(current) : current.since <= generation.id) ? current : undefined;
+  }
+
+  /** A choice counts by its result, so that a changed key that leaves the choice alone rebuilds nothing. */
+  private sees(generation: Generation, need: Node): boolean {
+    if (need.cell.recipe === undefined) {
+      const before = picks(need);
+      const now = this.picksIn(generation, need.cell);
+      return now?.length === before.length && now.every((cell, index) => cell === before[index]);
+    }
+    const seen = this.seen(generation, need.cell);
+    return seen === undefined ? this.adopt(generation, need) : seen === need;
+  }
+
+  /** A retired node has been told to stop, so only an old generation may still take it. */
+  private mayTake(generation: Generation, node: Node): boolean {
+    if (generation.draft) {
+      const judged = node === node.cell.current && node.state === State.Ready;
+      return node.until === 0 && !judged && !generation.draft.forces(node.cell);
+    }
+    return node.until === 0 || generation !== this.generations.current;
+  }
+
+  private elsewhere(cell: Cell): Node[] {
+    return [cell.current, ...this.generations.sides().map(({ own }) => own.get(cell))].filter((node) => !!node);
+  }
+}

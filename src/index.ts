@@ -1,0 +1,25 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export { components } from "./components/components.js";
+export { Given } from "./components/given.js";
+export { VrComponent, VrRefreshableComponent, VrScopedComponent, VrTransientComponent } from "./components/vr-component.js";
+export { VrCloseableInstance, VrInstance } from "./components/vr-instance.js";
+export type { ContextOptions } from "./context/options.js";
+export { VrAppContext } from "./context/vr-app-context.js";
+export type { AppContext, ComponentClass, ScopeOptions, Wire } from "./contracts/app-context.js";
+export type { Build } from "./contracts/build.js";
+export type { ComponentGraph, GraphNode } from "./contracts/component-graph.js";
+export type { ContextEvents, InstanceInfo, ReloadReport } from "./contracts/events.js";
+export { type ErrorCode, VeranoError } from "./errors/verano-error.js";
+export type { AppPropsOptions } from "./props/app-options.js";
+export { AppProps } from "./props/app-props.js";
+export { CliProps } from "./props/cli-props.js";
+export { MapProps } from "./props/map-props.js";
+export type { PropsView } from "./props/props-view.js";
+export type { Props } from "./props/props.js";
+export { QualifiersProps } from "./props/qualifiers-props.js";
+export { RefreshableProps } from "./props/refreshable-props.js";
+export { Secret } from "./props/secret.js";
+export { AppPropsOf, CliPropsOf, QualifiersPropsOf } from "./props/views.js";
+export { AllWire, ComponentWire, NotWire, ProfileWire, PropertyWire } from "./wires/conditions.js";
+export { PinnedWire, PrimaryWire, PriorityWire, QualifierWire } from "./wires/marks.js";

@@ -1,0 +1,61 @@
+import { nameOf } from "../graph/selectable.js";
+import { badArgument } from "../props/arguments.js";
+import { BuiltInWire } from "./built-in-wire.js";
+
+/** A wire that says something about its instance, and sets no condition. */
+export abstract class Mark extends BuiltInWire {
+  isActive(): boolean {
+    return true;
+  }
+}
+
+/** Names an instance, for qualifiers.xml, `with(…)` and `named()`. A class stands for its name. */
+export class QualifierWire extends Mark {
+  /** @internal */
+  readonly name: string;
+
+  constructor(name: string | (abstract new (...args: never[]) => unknown)) {
+    const text: unknown = typeof name === "function" ? nameOf(name) : name;
+    if (typeof text !== "string" || text === "") throw badArgument("The argument of QualifierWire", "a name or a class", name);
+    super(text);
+    this.name = text;
+  }
+
+  /** @internal */
+  describe(): string {
+    return `QualifierWire(${JSON.stringify(this.name)})`;
+  }
+}
+
+/** Ranks an instance: a lower number goes first, and an instance with none goes last. */
+export class PriorityWire extends Mark {
+  /** @internal */
+  readonly priority: number;
+
+  constructor(priority: number) {
+    if (!Number.isFinite(priority)) throw badArgument("The argument of PriorityWire", "a finite number", priority);
+    super(priority);
+    this.priority = priority;
+  }
+
+  /** @internal */
+  describe(): string {
+    return `PriorityWire(${this.priority})`;
+  }
+}
+
+/** Ranks an instance before every priority. */
+export class PrimaryWire extends Mark {
+  /** @internal */
+  describe(): string {
+    return "PrimaryWire()";
+  }
+}
+
+/** Exempts a singleton from swaps: once built, it stays built and chosen. For whatever owns a port or a lock. */
+export class PinnedWire extends Mark {
+  /** @internal */
+  describe(): string {
+    return "PinnedWire()";
+  }
+}
