@@ -16,6 +16,10 @@ export default defineConfig(
     },
   },
   {
+    files: ["**/*.{js,mjs,cjs}"],
+    languageOptions: { globals: { console: "readonly", process: "readonly" } },
+  },
+  {
     // Chai's assertions may be bare property reads.
     files: ["**/spec/**"],
     rules: { "@typescript-eslint/no-unused-expressions": "off" },

@@ -1,0 +1,62 @@
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+
+const STAGE = "build/next-dist";
+const STAMP = "build/dist.sha256";
+
+/** Whether dist is what the present sources gave. Content decides, as times miss a deleted or restored file. */
+export function isBuilt() {
+  return existsSync(STAMP) && readFileSync(STAMP, "utf8") === sourceDigest() + distDigest();
+}
+
+/** Compiles to the side, so that a failed build leaves dist as it was. */
+export function build() {
+  console.error("Building...");
+  // Taken first: a source that is saved during the build must cause another.
+  const sources = sourceDigest();
+  rmSync(STAGE, { recursive: true, force: true });
+  try {
+    const tsc = ["node_modules/typescript/bin/tsc", "--outDir", STAGE];
+    const { status } = spawnSync(process.execPath, tsc, { stdio: ["ignore", process.stderr, process.stderr] });
+    if (status !== 0) throw new Error("The build failed, and dist is unchanged. Correct the errors above.");
+    publish();
+    writeFileSync(STAMP, sources + distDigest());
+  } finally {
+    rmSync(STAGE, { recursive: true, force: true });
+  }
+}
+
+/** One rename for each file, as a folder cannot be replaced in one step: a reader never finds a file missing or cut short. */
+function publish() {
+  const fresh = filesIn(STAGE);
+  const old = filesIn("dist");
+  // New files go first, as the others may import them.
+  for (const file of [...fresh.filter((name) => !old.includes(name)), ...fresh.filter((name) => old.includes(name))]) {
+    mkdirSync(dirname(join("dist", file)), { recursive: true });
+    renameSync(join(STAGE, file), join("dist", file));
+  }
+  for (const file of old) if (!fresh.includes(file)) rmSync(join("dist", file));
+}
+
+function sourceDigest() {
+  return digest(["package.json", "package-lock.json", "tsconfig.json", ...filesIn("src").map((file) => join("src", file))]);
+}
+
+function distDigest() {
+  return digest(filesIn("dist").map((file) => join("dist", file)));
+}
+
+function digest(paths) {
+  const hash = createHash("sha256");
+  for (const path of paths) hash.update(`\0${path}\0`).update(readFileSync(path));
+  return `${hash.digest("hex")}\n`;
+}
+
+function filesIn(folder) {
+  if (!existsSync(folder)) return [];
+  return readdirSync(folder, { recursive: true })
+    .filter((file) => statSync(join(folder, file), { throwIfNoEntry: false })?.isFile())
+    .sort();
+}
