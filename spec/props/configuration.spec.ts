@@ -67,7 +67,7 @@ describe("Configuration", () => {
 
   it("reuses the table of a namespace whose files are unchanged", () => {
     write({ [APP]: "a=1", "resources/qualifiers.xml": qualifiersXml("Items", "real") });
-    const configuration = standard([], { watch: true });
+    const configuration = standard();
     const before = configuration.load();
     write({ [APP]: "a=1", "resources/qualifiers.xml": qualifiersXml("Items", "test") });
     const after = configuration.load(before);
@@ -205,7 +205,7 @@ describe("Configuration", () => {
     });
 
     it("sees a file of the origin appear", async () => {
-      const snapshot = await afterEdit(standard(["--profile=p"], { watch: true }), {}, { "resources/app-p.properties": "a=1" });
+      const snapshot = await afterEdit(standard(["--profile=p"]), { all: true }, { "resources/app-p.properties": "a=1" });
       expect(snapshot.table("app").get("a")).to.equal("1");
     });
 

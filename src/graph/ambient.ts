@@ -17,6 +17,7 @@ export class Vantage implements Place {
 
 /** Knows where the running code is, across `await`s, and keeps that knowledge switched off while nobody needs it. */
 export class Ambient {
+  /** @internal Left out of the published types, which must not need those of Node. */
   readonly storage = new AsyncLocalStorage<Place | undefined>();
   /** The reasons why the answer to a read may depend on who asks: builds, old generations, closing. */
   unrest = 0;

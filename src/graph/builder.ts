@@ -7,7 +7,7 @@ import { type Closer, keepsOpen } from "./closer.js";
 import { cycleError, isUnsettled, stackCycle, waitingChain } from "./cycles.js";
 import type { Generations } from "./generations.js";
 import { homeOf } from "./homes.js";
-import { type Cell, type Generation, isAlive, Node, type Outcome, picks, type Place, type Scope, State } from "./model.js";
+import { type Cell, type Generation, isAlive, Node, originOf, type Outcome, picks, type Place, type Scope, State } from "./model.js";
 import type { Owners } from "./owners.js";
 import { closedError, type Phase } from "./phase.js";
 import { labelOf } from "./settings.js";
@@ -159,9 +159,10 @@ export class Builder implements Workshop {
     link(node, leader);
     this.builds.defer(node, async () => {
       await ended(leader);
-      if (node.state === State.Pending && this.visibility.accepts(generation, leader)) {
-        const value = leader.awaited;
-        this.visibility.replace(generation, node, leader);
+      const built = originOf(leader);
+      if (node.state === State.Pending && this.visibility.accepts(generation, built)) {
+        const value = built.awaited;
+        this.visibility.replace(generation, node, built);
         this.builds.forward(node);
         return value;
       }

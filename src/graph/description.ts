@@ -1,5 +1,5 @@
 import type { ComponentGraph, GraphNode } from "../contracts/component-graph.js";
-import { type Node, oldestFirst, State } from "./model.js";
+import { type Node, oldestFirst, originOf, State } from "./model.js";
 import type { Parts } from "./parts.js";
 
 /** The built objects that the caller sees, with all that they were built on, dependencies first. */
@@ -41,8 +41,7 @@ function graphNode(node: Node, ids: ReadonlyMap<Node, string>): GraphNode {
 }
 
 function needsOf(node: Node): Node[] {
-  // A node whose first need has its own cell only waited for another generation's build, and stands for that.
-  return (node.needs ?? []).map((need) => (need.needs?.[0]?.cell === need.cell ? need.needs[0] : need)).filter(isBuiltObject);
+  return (node.needs ?? []).map(originOf).filter(isBuiltObject);
 }
 
 function isBuiltObject(node: Node | null): node is Node {

@@ -245,6 +245,13 @@ export function picks(choice: Node | undefined): readonly Cell[] {
   return (choice?.value as readonly Cell[] | undefined) ?? [];
 }
 
+/** The node itself, or, for one that only waited for another generation's build of its cell, that build. */
+export function originOf(node: Node): Node {
+  let origin = node;
+  while (origin.state === State.Ready && origin.needs?.[0]?.cell === origin.cell) origin = origin.needs[0];
+  return origin;
+}
+
 /** Sorts in place into the order of completion. */
 export function oldestFirst(nodes: Node[]): Node[] {
   return nodes.sort((a, b) => a.serial - b.serial);

@@ -128,8 +128,8 @@ export class Visibility {
   /** A retired node has been told to stop, so only an old generation may still take it. */
   private mayTake(generation: Generation, node: Node): boolean {
     if (generation.draft) {
-      const judged = node === node.cell.current && node.state === State.Ready;
-      return node.until === 0 && !judged && !generation.draft.forces(node.cell);
+      if (node === node.cell.current && node.state === State.Ready) return generation.draft.keeps(node);
+      return node.until === 0 && !generation.draft.forces(node.cell);
     }
     return node.until === 0 || generation !== this.generations.current;
   }

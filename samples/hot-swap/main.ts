@@ -1,0 +1,35 @@
+import { join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { type AppContext, AppPropsOf, CliPropsOf, VeranoError, VrAppContext, VrComponent } from "verano";
+import { OrderComponent } from "../orders/wiring.ts";
+
+class TickerComponent extends VrComponent<() => void> {
+  constructor(context: AppContext) {
+    super(context, () => {
+      const order = new OrderComponent(context).instance();
+      const item = new AppPropsOf(context).integer("ticker.item");
+      return () => order.showItem(String(item));
+    });
+  }
+}
+
+try {
+  const resources = fileURLToPath(new URL("resources", import.meta.url));
+  const context = new VrAppContext(process.argv.slice(2), { resources, watch: true, closeOnSignals: true });
+  context.on("reloaded", ({ changed, rebuilt }) => console.log(`Swapped: ${changed.join(", ")} changed; rebuilt ${rebuilt.join(", ") || "nothing"}`));
+  context.on("reloadFailed", (error) => console.log(`Refused, still running as before: ${error.message}`));
+
+  const folder = new CliPropsOf(context).value("resources", process.env.VERANO_RESOURCES || resources);
+  console.log(`Edit ${join(folder, "qualifiers.xml")}: change realItems to testItems, or break the file.`);
+  console.log(`Or edit ticker.item in ${join(folder, "app.properties")}. Ctrl+C ends the demo.`);
+
+  // The component is held, not its object, so each tick gets the current one.
+  const ticker = new TickerComponent(context);
+  ticker.instance()();
+  setInterval(() => ticker.instance()(), 1000);
+} catch (error) {
+  if (!(error instanceof VeranoError)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}

@@ -1,0 +1,3 @@
+<classes>
+  <class name="ItemsComponent"><qualifier>realItems</qualifier></class>
+</classes>

@@ -1,0 +1,23 @@
+import { expect } from "chai";
+import fc from "fast-check";
+import { plans } from "./model/plan.js";
+import { faultsOf } from "./model/run.js";
+
+// A longer search: MODEL_RUNS=100000 MODEL_SEED=1 npx mocha spec/graph/model.spec.ts
+const numRuns = Number(process.env.MODEL_RUNS ?? 500);
+const seed = Number(process.env.MODEL_SEED ?? 2026);
+
+describe("the engine beside a plain model", () => {
+  it("agrees with it through any mix of reads, edits, failures, scopes, refreshes and closing", async function () {
+    this.timeout(20_000 + 50 * numRuns);
+    const unhandled = [];
+    const note = (reason) => unhandled.push(`unhandled: ${reason}`);
+    process.prependListener("unhandledRejection", note);
+    try {
+      const agrees = async (plan) => void expect([...(await faultsOf(plan)), ...unhandled.splice(0)].join("\n")).to.equal("");
+      await fc.assert(fc.asyncProperty(plans, agrees), { numRuns, seed, includeErrorInReport: true });
+    } finally {
+      process.off("unhandledRejection", note);
+    }
+  });
+});
