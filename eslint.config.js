@@ -2,6 +2,8 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
 
+const NODE_GLOBALS = ["console", "process", "performance", "URL", "Buffer", "fetch", "setTimeout", "clearTimeout", "setImmediate"];
+
 export default defineConfig(
   { ignores: ["**/dist/", "**/build/", "coverage/"] },
   js.configs.recommended,
@@ -17,7 +19,7 @@ export default defineConfig(
   },
   {
     files: ["**/*.{js,mjs,cjs}"],
-    languageOptions: { globals: { console: "readonly", process: "readonly" } },
+    languageOptions: { globals: Object.fromEntries(NODE_GLOBALS.map((name) => [name, "readonly"])) },
   },
   {
     // Chai's assertions may be bare property reads.

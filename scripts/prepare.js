@@ -1,5 +1,6 @@
-// Makes a checkout ready to run. It imports only Node's own modules, as it runs before anything is installed, and
-// writes only to stderr, as stdout belongs to the program that follows it.
+// prepare.js [folder...]: makes a checkout ready to run, and those of its folders that have packages of their own. It
+// imports only Node's own modules, as it runs before anything is installed, and writes only to stderr, as stdout belongs
+// to the program that follows it.
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build, isBuilt } from "./build.js";
@@ -8,11 +9,13 @@ import { exclusively } from "./lock.js";
 
 process.chdir(dirname(dirname(fileURLToPath(import.meta.url))));
 
+const folders = [".", ...process.argv.slice(2)];
+
 try {
-  if (!isInstalled() || !isBuilt()) {
+  if (!folders.every(isInstalled) || !isBuilt()) {
     await exclusively(() => {
       // Whoever held the lock before may have done the work.
-      if (!isInstalled()) install();
+      for (const folder of folders) if (!isInstalled(folder)) install(folder);
       if (!isBuilt()) build();
     });
   }
