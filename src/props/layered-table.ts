@@ -13,6 +13,7 @@ export class LayeredTable implements Table {
   readonly #variableLayers: readonly VariableLayer[];
   readonly #values = new Map<string, string>();
   readonly #holdingSecrets = new Set<string>();
+  #secretDefaults: readonly (readonly [string, string])[] = [];
   readonly #advice: (key: string) => string;
 
   /** The layers go from low to high. If `onFault` returns, a value with a faulty placeholder stays as written. */
@@ -67,6 +68,7 @@ export class LayeredTable implements Table {
 
   *hidden(): Iterable<readonly [string, string]> {
     for (const layer of this.#layers) yield* layer.contents();
+    yield* this.#secretDefaults;
   }
 
   /** Whether every key that neither table lists has the same value in both. */
@@ -97,6 +99,7 @@ export class LayeredTable implements Table {
       if (expanded) this.#values.set(key, expanded.value);
       if (!expanded || expanded.secret) this.#holdingSecrets.add(key);
     }
+    this.#secretDefaults = placeholders.secretDefaults;
   }
 }
 

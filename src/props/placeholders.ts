@@ -2,7 +2,7 @@ import { didYouMean } from "../errors/suggestion.js";
 import { arrows, VeranoError, type ErrorCode } from "../errors/verano-error.js";
 import type { Setting } from "./layer.js";
 import { located, quoted } from "./property-errors.js";
-import { looksSecret } from "./redaction.js";
+import { embeddedPasswords, looksSecret } from "./redaction.js";
 
 const MIB = 1024 * 1024;
 const DEEPEST = 64;
@@ -42,6 +42,8 @@ class Abandoned extends Error {}
 
 /** The expansion of one table's placeholders. Each name is expanded once, so time is linear in input and output. */
 export class Placeholders {
+  /** The defaults that stood in for secret-looking names, as in `${DB_PASSWORD:default}`. */
+  readonly secretDefaults: (readonly [name: string, value: string])[] = [];
   readonly #lookup: Lookup;
   readonly #onFault: (fault: VeranoError) => void;
   readonly #known = new Map<string, Expanded | "missing" | "faulty">();
@@ -156,8 +158,11 @@ export class Placeholders {
     }
     if (!needed) return "";
     if (!found) {
-      cursor.secret ||= fallback !== undefined && looksSecret(name);
-      return fallback ?? this.#failMissing(cursor, name, written, cursor.position - start === source.length);
+      if (fallback !== undefined && looksSecret(name)) {
+        cursor.secret = true;
+        this.secretDefaults.push([name, fallback]);
+      }
+      return fallback ?? this.#failMissing(cursor, name, written, start);
     }
     this.#descend(cursor, depth + found.depth);
     cursor.secret ||= found.secret;
@@ -178,9 +183,9 @@ export class Placeholders {
     }
   }
 
-  #failMissing(cursor: Cursor, name: string, written: string, isWholeValue: boolean): never {
+  #failMissing(cursor: Cursor, name: string, written: string, start: number): never {
     // A "${" in the midst of a password is more likely a piece of it than a placeholder.
-    if (looksSecret(cursor.key) && !isWholeValue) {
+    if (isPieceOfPassword(cursor, start)) {
       this.#fail(cursor, "MISSING_PROPERTY", `has a placeholder that is not set (not shown, as the value is secret). ${ESCAPE_ADVICE}`);
     }
     // A name made of other values could spell out a secret.
@@ -202,4 +207,12 @@ export class Placeholders {
 
 export function hasPlaceholders(setting: Setting): boolean {
   return setting.expands === true && setting.value.includes("${");
+}
+
+/** Whether the placeholder from `start` up to the cursor is a part, and not the whole, of a password. */
+function isPieceOfPassword({ key, setting: { value }, position: end }: Cursor, start: number): boolean {
+  if (looksSecret(key)) return end - start < value.length;
+  // The colon of a default in the user's name makes a URL's password seem to begin early.
+  const isWhole = (from: number, to: number): boolean => end === to && (start === from || value.endsWith("}:", start));
+  return [...embeddedPasswords(value)].some(([from, to]) => from <= start && end <= to && !isWhole(from, to));
 }

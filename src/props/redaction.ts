@@ -37,11 +37,15 @@ export class Redaction {
     }
   }
 
-  apply(text: string): string {
+  secretsNotIn(other: Redaction): string[] {
+    return [...this.#secrets].filter((secret) => !other.#secrets.has(secret));
+  }
+
+  apply(text: string, moreSecrets: readonly string[] = []): string {
     // Marking first, and replacing after, leaves nothing of two secrets that overlap.
     const masked = new Uint8Array(text.length);
     for (const [start, end] of embeddedPasswords(text)) masked.fill(1, start, end);
-    for (const secret of this.#secrets) {
+    for (const secret of [...this.#secrets, ...moreSecrets]) {
       for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
         if (standsOut(text, at, at + secret.length)) masked.fill(1, at, at + secret.length);
       }
@@ -76,7 +80,7 @@ export class Redaction {
   }
 }
 
-function* embeddedPasswords(text: string): Iterable<readonly [start: number, end: number]> {
+export function* embeddedPasswords(text: string): Iterable<readonly [start: number, end: number]> {
   if (!text.includes("@") && !text.includes("=")) return;
   for (const pattern of EMBEDDED_PASSWORDS) {
     for (const match of text.matchAll(pattern)) yield match.indices![1]!;

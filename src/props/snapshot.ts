@@ -2,6 +2,7 @@ import type { VeranoError } from "../errors/verano-error.js";
 import type { FileSet } from "./file-set.js";
 import { LayeredTable } from "./layered-table.js";
 import { Redaction } from "./redaction.js";
+import { RotatedSecrets } from "./rotated-secrets.js";
 import type { Loaded } from "./source.js";
 import { tableChange, type TableChange } from "./table-change.js";
 import type { Table } from "./table.js";
@@ -16,11 +17,17 @@ export class Snapshot {
   readonly warnings: readonly VeranoError[];
   readonly #loaded: ReadonlyMap<string, Loaded>;
   readonly #files: FileSet;
+  /** Shared by all snapshots of one context. */
+  readonly #rotated: RotatedSecrets;
   #redaction: Redaction | undefined;
 
   constructor(loaded: ReadonlyMap<string, Loaded>, files: FileSet, previous?: Snapshot) {
     this.#loaded = loaded;
     this.#files = files;
+    this.#rotated = previous ? previous.#rotated : new RotatedSecrets();
+    if (previous && [...loaded].some(([namespace, { table }]) => table !== previous.table(namespace))) {
+      this.#rotated.note(previous.#secrets(), this.#secrets());
+    }
     const known = new Set(previous && previous.#files.warnings().map(({ message }) => message));
     this.warnings = Object.freeze(files.warnings().filter(({ message }) => !known.has(message)));
   }
@@ -40,12 +47,16 @@ export class Snapshot {
     return changes;
   }
 
-  /** Masks the values of secret-looking keys, in any layer or the environment, and passwords in URLs. */
+  /** Masks the values of secret-looking keys, in any layer or the environment, and passwords in URLs; also rotated ones. */
   redact(text: string): string {
+    return this.#secrets().apply(text, this.#rotated.all());
+  }
+
+  #secrets(): Redaction {
     const redaction = this.#redaction ?? redactionOf(this.#loaded);
     // A user's own Props may give up another secret at any read, so only Verano's own tables are searched just once.
     if ([...this.#loaded.values()].every(({ table }) => table instanceof LayeredTable)) this.#redaction = redaction;
-    return redaction.apply(text);
+    return redaction;
   }
 
   /** What a namespace's source gave, for the next load to reuse. */
