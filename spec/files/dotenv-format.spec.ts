@@ -50,6 +50,11 @@ describe("A .env file", () => {
     });
   }
 
+  it("expands line ends wherever they fall in a long quoted value", () => {
+    const { value } = parse(`A="${"\\n\\rx".repeat(80_000)}"`).entries.get("A");
+    expect(value === "\n\rx".repeat(80_000)).to.equal(true);
+  });
+
   it("counts its warnings past the twentieth", () => {
     const { warnings } = parse("junk\n".repeat(1000));
     expect(warnings).to.have.length(21);

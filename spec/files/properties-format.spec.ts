@@ -51,6 +51,22 @@ describe("A .properties file", () => {
     });
   }
 
+  it("keeps quotes round a value, with a warning unless they are escaped", () => {
+    for (const value of [`"${PASSWORD}"`, `'${PASSWORD}'`]) {
+      expect(values(`a=${value}`).get("a")).to.equal(value);
+      expectFault(parse(`\na=${value} `).warnings[0], /^app\.properties:2: .*"a" is in quotes/);
+    }
+    expect(parse('a=\\"x\\"\nb="x" or "y"\nc="\nd=').warnings).to.deep.equal([]);
+  });
+
+  it("reads escapes and continuations wherever they fall in a long value", () => {
+    for (let shift = 1; shift <= 16; shift++) {
+      const lead = "x".repeat(shift);
+      const value = values(`a=${lead}${"\\u20ac\\\\\\t\\\n  y".repeat(12_000)}`).get("a");
+      expect(value === lead + "€\\\ty".repeat(12_000), `shifted by ${shift}`).to.equal(true);
+    }
+  });
+
   it("reads back any map that was written with escapes", () => {
     const special = fc.constantFrom(..." \t\f\r\n\\=:#!u\ufeff");
     const text = fc.string({ unit: fc.oneof(special, fc.string({ unit: "binary" })) });

@@ -4,6 +4,13 @@ import { VeranoError } from "../errors/verano-error.js";
 /** Gives a file's bytes, or `undefined` when it is missing. Throws `BAD_FILE` when it is there but cannot be read. */
 export type Disk = (path: string) => Uint8Array | undefined;
 
+/** What a `Disk` throws for a folder. */
+export class FolderError extends VeranoError {
+  constructor(path: string) {
+    super("BAD_FILE", `${path} is a folder, where a file should be. Rename it, or put the file there.`);
+  }
+}
+
 const LARGEST_FILE = 16 * 1024 * 1024;
 
 /** The real file system. Follows links, never waits on a pipe, and refuses a file of more than 16 MiB. */
@@ -31,9 +38,7 @@ export const readFromDisk: Disk = (path) => {
 };
 
 function check(stats: Stats, path: string): void {
-  if (stats.isDirectory()) {
-    throw new VeranoError("BAD_FILE", `${path} is a folder, where a file should be. Rename it, or put the file there.`);
-  }
+  if (stats.isDirectory()) throw new FolderError(path);
   if (!stats.isFile()) {
     throw new VeranoError(
       "BAD_FILE",

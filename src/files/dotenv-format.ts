@@ -1,8 +1,10 @@
 import { decode } from "./encoding.js";
+import { setEntry, type Entries } from "./entries.js";
 import { Faults, quoted } from "./faults.js";
 import libraries from "./libraries.cjs";
 import { endOfLine, Lines } from "./lines.js";
 import type { ParsedFile } from "./parsed-file.js";
+import { withPairReplaced } from "./pieces.js";
 import { looksLikeWindowsPath } from "./windows-path.js";
 
 const ASSIGNMENT = /(?:export\s+)?([\w.-]+)(\s*=|:\s)/y;
@@ -19,7 +21,7 @@ export function parseDotenv(bytes: Uint8Array, file: string): ParsedFile {
   const faults = new Faults(file);
   const text = decode(bytes, faults);
   const lines = new Lines(text);
-  const entries = new Map<string, { value: string; line: number }>();
+  const entries: Entries = new Map();
   const content = /\S/g;
   while (content.test(text)) {
     const start = content.lastIndex - 1;
@@ -39,11 +41,19 @@ export function parseDotenv(bytes: Uint8Array, file: string): ParsedFile {
     const written = text.slice(from, end);
     const doubt = doubtAbout(written, closed === undefined ? 0 : closed - from, assignment[2]!);
     if (doubt !== undefined) faults.warn(line, `The value of ${quoted(key)} ${doubt}`);
-    // The default parser is a regular expression, which overflows the stack on a long quoted value.
-    entries.set(key, { value: libraries.dotenv().parse(`key=${written}`, { fast: true }).key!, line });
+    setEntry(entries, key, valueOf(written), line, faults);
     content.lastIndex = end;
   }
   return { entries, warnings: faults.warnings() };
+}
+
+function valueOf(written: string): string {
+  // The default parser is a regular expression, which overflows the stack on a long quoted value.
+  const read = (text: string): string => libraries.dotenv().parse(`key=${text}`, { fast: true }).key!;
+  if (!written.trimStart().startsWith('"')) return read(written);
+  // dotenv would expand all of `\n` and `\r` at once. They pass it behind a zero, which no decoded text has.
+  const value = read(withPairReplaced(withPairReplaced(written, "\\n", "\0n"), "\\r", "\0r"));
+  return withPairReplaced(withPairReplaced(value, "\0n", "\n"), "\0r", "\r");
 }
 
 /** A quote closes a value if only a comment follows it. The last such counts, up to the first unescaped one. */

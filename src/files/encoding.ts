@@ -1,12 +1,12 @@
 import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { quoted, type Faults } from "./faults.js";
-import { Lines } from "./lines.js";
+import { endOfLine, Lines } from "./lines.js";
+import { changedInPieces } from "./pieces.js";
 
 type ByteOrder = "little" | "big";
 
 const RESAVE = "Save the file as UTF-8.";
-const PIECE_LENGTH = 65_536;
 
 /** Bytes 0x80 to 0x9F, which the `TextDecoder` of some Node versions reads as Latin-1. Five are unassigned. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
@@ -20,8 +20,7 @@ const LONE_SURROGATE = /\p{Surrogate}/u;
  */
 export function decode(bytes: Uint8Array, faults: Faults, declared?: string): string {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  // Files that were joined end to end have a mark at the start of a later line, too.
-  const text = withPlainLineEnds(characters(buffer, faults, declared)).replace(/(^|\n)\ufeff+/g, "$1");
+  const text = withoutMarks(withPlainLineEnds(characters(buffer, faults, declared)));
   const zero = text.indexOf("\0");
   if (zero >= 0) {
     const cause = "There is a zero byte here, so the file is binary, damaged, or written in two encodings.";
@@ -88,7 +87,12 @@ function utf8OrWindows1252(bytes: Buffer, faults: Faults): string {
     const cause = "This line looks like UTF-8, but the file as a whole is not, so it is read as Windows-1252.";
     faults.warn(lineAt(latin, sequence), `${cause} ${RESAVE}`);
   }
-  return latin.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+  const units = Buffer.from(latin, "utf16le");
+  for (let index = 0; index < bytes.length; index++) {
+    const byte = bytes[index]!;
+    if (byte >= 0x80 && byte < 0xa0) units.writeUInt16LE(WINDOWS_1252.charCodeAt(byte - 0x80), 2 * index);
+  }
+  return units.toString("utf16le");
 }
 
 function asDeclared(bytes: Buffer, declared: string, faults: Faults): string {
@@ -115,16 +119,16 @@ function asDeclared(bytes: Buffer, declared: string, faults: Faults): string {
   return text;
 }
 
-/** In pieces, because one replacement over millions of lines needs many times the memory of the text. */
 function withPlainLineEnds(text: string): string {
   if (!text.includes("\r")) return text;
-  const pieces: string[] = [];
-  for (let start = 0, end: number; start < text.length; start = end) {
-    end = start + PIECE_LENGTH;
-    if (text[end] === "\n") end++;
-    pieces.push(text.slice(start, end).split(/\r\n?/).join("\n"));
-  }
-  return pieces.join("");
+  return changedInPieces(text, (piece) => piece.split(/\r\n?/).join("\n"), (_, end) => (text[end] === "\n" ? end + 1 : end));
+}
+
+/** Files that were joined end to end have a mark at the start of a later line, too. */
+function withoutMarks(text: string): string {
+  if (!text.includes("\ufeff")) return text;
+  const rest = text.replace(/^\ufeff+/, "");
+  return changedInPieces(rest, (piece) => piece.split(/\n\ufeff+/).join("\n"), (_, end) => endOfLine(rest, end));
 }
 
 function lineAt(text: string, index: number): number {

@@ -6,6 +6,12 @@ import { Lines } from "./lines.js";
 const OPENING_TAG = /<(?:[^\s<>/:]+:)?([^\s<>/]+)[\s/>]/y;
 const CLOSING_TAG = /<\/[^\s<>/]+\s*>/y;
 
+// The parser needs some 30 bytes for a character and several hundred for a node, and quadratic time within a tag.
+const MOST_CHARACTERS = 3_000_000;
+const MOST_NODES = 100_000;
+const LONGEST_TAG = 2000;
+const WHOLE_TAG = /^(?:[^>"']|"[^"]*"|'[^']*')*>/;
+
 /**
  * Refuses the markup that fast-xml-parser would skip, expand, or reject without a line. Gives the text with processing
  * instructions and the DOCTYPE turned into empty comments of as many lines, so that the parser acts on neither.
@@ -20,15 +26,27 @@ export function screenXml(text: string, elements: readonly string[], faults: Fau
   let screened = "";
   let copied = 0;
   const omit = (start: number, end: number): number => {
+    checkSize(end);
     screened += `${text.slice(copied, start)}<!-- ${text.slice(start, end).replace(/[^\n]+/g, "")} -->`;
     return (copied = end);
+  };
+
+  let nodes = 0;
+  let commented = 0;
+  const checkSize = (index: number): void => {
+    if (nodes <= MOST_NODES && index - commented <= MOST_CHARACTERS) return;
+    const excess = nodes > MOST_NODES ? "100,000 elements, attributes and comments" : "3,000,000 characters outside comments";
+    throw fault(index, `There are more than ${excess}, the limit for an XML file. Remove the entries that are not needed.`);
   };
 
   let inProlog = true;
   for (let start = text.indexOf("<"), end: number; start >= 0; start = text.indexOf("<", end)) {
     end = start + 1;
+    if (text[end] !== "/") nodes++;
+    checkSize(start);
     if (text.startsWith("<!--", start)) {
       end = after("-->", start + 4, "A comment");
+      commented += end - start;
     } else if (text.startsWith("<![CDATA[", start)) {
       end = after("]]>", start, "A CDATA section");
     } else if (text.startsWith("<?", start)) {
@@ -60,8 +78,14 @@ export function screenXml(text: string, elements: readonly string[], faults: Fau
         const advice = didYouMean(name, elements) || ` Use only ${elements.map((known) => `<${known}>`).join(", ")}.`;
         throw fault(start, `The element ${quoted(name)} is unknown.${advice}`);
       }
+      const tag = WHOLE_TAG.exec(text.slice(start, start + LONGEST_TAG))?.[0];
+      if (tag === undefined && start + LONGEST_TAG < text.length) {
+        throw fault(start, "A tag does not end within 2,000 characters, the limit. Close its quotes, or shorten it.");
+      }
+      nodes += tag?.match(/=\s*["']/g)?.length ?? 0;
     }
   }
+  checkSize(text.length);
   return screened + text.slice(copied);
 
   function entityFault(index: number): VeranoError {

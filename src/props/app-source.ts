@@ -15,6 +15,10 @@ import { isSystemVariable, variableName } from "./variable-names.js";
 
 type Found = readonly [FileLocation, ParsedFile];
 
+const VIRTUALENV_WARNING =
+  ".env in the working directory is a folder, perhaps a Python virtualenv, so it is skipped. " +
+  "To end this warning, rename it (to .venv, say).";
+
 /** The layers of the `app` namespace. */
 export class AppSource implements Source {
   readonly folder: ResourcesFolder;
@@ -25,6 +29,7 @@ export class AppSource implements Source {
   readonly #profiles: readonly string[];
   readonly #propertiesFiles: readonly FileLocation[];
   readonly #dotenvFiles: readonly FileLocation[];
+  readonly #workingDotenv = locate(".env").path;
 
   constructor(args: readonly string[], options: AppPropsOptions) {
     requireRecord("The options", options);
@@ -59,7 +64,10 @@ export class AppSource implements Source {
     this.folder.verify();
     const found = (locations: readonly FileLocation[], format: typeof parseDotenv): Found[] =>
       locations.flatMap((location): Found[] => {
-        const parsed = files.parse(location, format);
+        const parsed =
+          location.path === this.#workingDotenv
+            ? files.parseUnlessFolder(location, format, VIRTUALENV_WARNING)
+            : files.parse(location, format);
         return parsed ? [[location, parsed]] : [];
       });
     const properties = found(this.#propertiesFiles, parseProperties);

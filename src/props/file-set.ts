@@ -1,5 +1,5 @@
 import { VeranoError } from "../errors/verano-error.js";
-import type { Disk } from "../files/disk.js";
+import { FolderError, type Disk } from "../files/disk.js";
 import type { ParsedFile } from "../files/parsed-file.js";
 import type { FileLocation } from "./resources-folder.js";
 
@@ -14,6 +14,7 @@ interface Content {
 /** The files of one load. Each is read once, and parsed only if it differs from the load before. */
 export class FileSet {
   readonly #contents = new Map<string, Content>();
+  readonly #skipped = new Map<string, { readonly refusal: FolderError; readonly warning: VeranoError }>();
   // Only the contents, not the set, so that the loads of a long run do not form a chain.
   #before: ReadonlyMap<string, Content> | undefined;
   #disk: Disk;
@@ -30,6 +31,17 @@ export class FileSet {
     return parsed.get(format);
   }
 
+  /** As `parse`, but a folder counts as absent, with the warning. A file that had content may still not turn into one. */
+  parseUnlessFolder(file: FileLocation, format: Format, warning: string): ParsedFile | undefined {
+    try {
+      return this.parse(file, format);
+    } catch (error) {
+      if (!(error instanceof FolderError) || this.#before?.get(file.path)?.bytes?.length) throw error;
+      this.#skipped.set(file.path, { refusal: error, warning: new VeranoError("BAD_FILE", warning) });
+      return undefined;
+    }
+  }
+
   /** Takes note of a file that a user's own code reads. */
   include(file: FileLocation): void {
     this.#read(file);
@@ -43,11 +55,16 @@ export class FileSet {
 
   /** The disk as this load saw it. */
   disk(): Disk {
-    return (path) => this.#contents.get(path)?.bytes;
+    return (path) => {
+      const skipped = this.#skipped.get(path);
+      if (skipped) throw skipped.refusal;
+      return this.#contents.get(path)?.bytes;
+    };
   }
 
   warnings(): VeranoError[] {
-    return [...this.#contents.values()].flatMap(({ parsed }) => [...parsed.values()].flatMap((file) => file.warnings));
+    const files = [...this.#contents.values()].flatMap(({ parsed }) => [...parsed.values()]);
+    return [...[...this.#skipped.values()].map(({ warning }) => warning), ...files.flatMap((file) => file.warnings)];
   }
 
   #read({ path, shown }: FileLocation): Content {

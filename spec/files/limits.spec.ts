@@ -1,0 +1,59 @@
+import { execFileSync } from "node:child_process";
+import { expect } from "chai";
+import { tempFolder } from "../support/worlds.js";
+
+const MIB = 1024 * 1024;
+const PROGRAM = `
+  const { VeranoError, VrAppContext } = await import(${JSON.stringify(new URL("../../src/index.ts", import.meta.url).href)});
+  for (const resources of process.argv.slice(1)) {
+    process.chdir(resources);
+    try {
+      await new VrAppContext([], { resources, env: {} }).close();
+      console.log("loaded");
+    } catch (error) {
+      if (!(error instanceof VeranoError)) throw error;
+      console.log(error.code, JSON.stringify(error.message));
+    }
+  }`;
+
+const lines = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
+const filled = (unit) => unit.repeat((16 * MIB - 100) / unit.length);
+const chain = (depth) => `${lines(depth, (i) => `a${i}=\${a${i + 1}}`)}\na${depth}=x`;
+const xml = (qualifier) => `<classes><class name="A"><qualifier>${qualifier}</qualifier></class></classes>`;
+const [PROPERTIES, XML, LOADED] = ["app.properties", "qualifiers.xml", /^loaded$/];
+
+const CASES = [
+  ["loads a file of 16 MiB", PROPERTIES, () => "#".repeat(16 * MIB), LOADED],
+  ["refuses a file of one byte more", PROPERTIES, () => "#".repeat(16 * MIB + 1), /^BAD_FILE .*larger than 16 MiB/],
+  [
+    "refuses a value that expands past 1 MiB",
+    PROPERTIES,
+    () => `a0=x\n${lines(40, (i) => `a${i + 1}=\${a${i}}\${a${i}}`)}`,
+    /^INVALID_PROPERTY .*a21.* expands to more than 1 MiB/,
+  ],
+  ["loads placeholders 64 deep", PROPERTIES, () => chain(64), LOADED],
+  ["refuses placeholders 65 deep", PROPERTIES, () => chain(65), /^INVALID_PROPERTY .*more than 64 deep/],
+  ["refuses an entity declaration", XML, () => `<!DOCTYPE classes [<!ENTITY a "b">]>${xml("&a;")}`, /^BAD_FILE .*:1: Entity declarations/],
+  ["refuses more than 250,000 keys", PROPERTIES, () => lines(250_001, String), /^BAD_FILE .*:250001: .*250,000 keys/],
+  ["refuses a huge key", PROPERTIES, () => filled("-"), /^BAD_FILE .*:1: .*4,096 characters/],
+  ["refuses a huge XML text", XML, () => xml(filled("x")), /^BAD_FILE .*3,000,000 characters/],
+  ["refuses deep XML nesting", XML, () => filled("<class>"), /^BAD_FILE .*100,000 elements/],
+  ["refuses a huge tag", XML, () => `<classes${" ".repeat(MIB)}/>`, /^BAD_FILE .*2,000 characters/],
+  ["loads a value of nothing but escapes", PROPERTIES, () => `a=${filled("\\t")}`, LOADED],
+  ["loads a .env value of nothing but escapes", ".env", () => `A="${filled("\\n")}"`, LOADED],
+  ["loads a value of nothing but Windows-1252", PROPERTIES, () => Buffer.from(`a=${filled("\x80")}`, "latin1"), LOADED],
+];
+
+describe("A context in a heap of 256 MB", () => {
+  let outcomes;
+
+  // One process for all, since to start one takes longer than most cases.
+  before(function () {
+    this.timeout(120_000);
+    const folders = CASES.map(([, name, content]) => tempFolder({ [name]: content() }));
+    const options = ["--max-old-space-size=256", "--import", "tsx", "--input-type=module", "--eval", PROGRAM];
+    outcomes = execFileSync(process.execPath, [...options, ...folders], { encoding: "utf8", timeout: 110_000 }).split("\n");
+  });
+
+  CASES.forEach(([title, , , outcome], index) => it(title, () => expect(outcomes[index]).to.match(outcome)));
+});
