@@ -1,4 +1,5 @@
 import { expect } from "chai";
+import { z } from "zod";
 import { join } from "node:path";
 import { AppProps, CliProps, MapProps, QualifiersProps, VrAppContext, VrCloseableInstance } from "../../src/index.js";
 import { closedAfterTest, component, eventsOf, liveContext, nextEvent, rejection, tempFolder, thrown } from "../support/worlds.js";
@@ -48,6 +49,16 @@ describe("VrAppContext", () => {
       expect(thrown(() => open([], { resources: join(resources, "absent"), env: {} })).message).to.include("absent");
     });
 
+    it("binds a prefixed variable of a .env file once, without its prefix", () => {
+      const context = new VrAppContext([], { resources: tempFolder({ ".env": "SHOP_A=1" }), env: {}, envPrefix: "SHOP" });
+      expect(context.props("app").bind("", z.strictObject({ a: z.string() }))).to.eql({ a: "1" });
+    });
+
+    it("does not suggest that a placeholder refer to its own key", () => {
+      const { message } = thrown(() => new VrAppContext([], { resources: tempFolder({ "app.properties": "a=${b}" }), env: {} }));
+      expect(message).to.include('refers to "b"').and.not.include("Did you mean");
+    });
+
     it("refuses a bad file at once", () => {
       expect(thrown(() => open([], { resources: tempFolder({ "qualifiers.xml": "<classes>" }), env: {} })).code).to.equal("BAD_FILE");
     });
@@ -70,6 +81,17 @@ describe("VrAppContext", () => {
       });
       expect(context.profiles).to.deep.equal(["prod"]);
       expect([context.props("app").value("b"), context.props("vault").value("b"), context.props("qualifiers").value("Items")]).to.deep.equal(["prod", "mine", "real"]);
+    });
+
+    it("finds qualifiers.xml in the folder of its AppProps", () => {
+      const folder = tempFolder({ "qualifiers.xml": '<classes><class name="A"><qualifier>b</qualifier></class></classes>' });
+      const context = new VrAppContext({ qualifiers: new QualifiersProps(), app: new AppProps([`--resources=${folder}`], { env: {} }) });
+      expect(context.props("qualifiers").value("A")).to.equal("b");
+    });
+
+    it("warns of an option that only an AppProps acts on, and an AppProps refuses a mistyped one", async () => {
+      expect((await nextEvent(new VrAppContext({}, { envPrefix: "SHOP" }), "warning")).message).to.include("new AppProps(args, { envPrefix })");
+      expect(() => new AppProps([], { envprefix: "SHOP" })).to.throw('Did you mean "envPrefix"?');
     });
 
     it("has an empty namespace for one that is left out", () => {

@@ -39,10 +39,16 @@ const CASES = [
   ["refuses a huge XML text", XML, () => xml(filled("x")), /^BAD_FILE .*3,000,000 characters/],
   ["refuses deep XML nesting", XML, () => filled("<class>"), /^BAD_FILE .*100,000 elements/],
   ["refuses a huge tag", XML, () => `<classes${" ".repeat(MIB)}/>`, /^BAD_FILE .*2,000 characters/],
-  ["loads a value of nothing but escapes", PROPERTIES, () => `a=${filled("\\t")}`, LOADED],
+  ["refuses a value of nothing but escapes", PROPERTIES, () => `a=${filled("\\t")}`, /^BAD_FILE .*:1: .*300,000 backslashes/],
+  ["loads as many continued lines as it allows", PROPERTIES, () => `a=${"x\\\n".repeat(300_000)}x`, LOADED],
   ["loads a .env value of nothing but escapes", ".env", () => `A="${filled("\\n")}"`, LOADED],
   ["loads a value of nothing but Windows-1252", PROPERTIES, () => Buffer.from(`a=${filled("\x80")}`, "latin1"), LOADED],
 ];
+
+function outcomesIn(megabytes, folders) {
+  const options = [`--max-old-space-size=${megabytes}`, "--import", "tsx", "--input-type=module", "--eval", PROGRAM];
+  return execFileSync(process.execPath, [...options, ...folders], { encoding: "utf8", timeout: 110_000 }).split("\n");
+}
 
 describe("A context in a heap of 256 MB", () => {
   let outcomes;
@@ -50,9 +56,11 @@ describe("A context in a heap of 256 MB", () => {
   // One process for all, since to start one takes longer than most cases.
   before(function () {
     this.timeout(120_000);
-    const folders = CASES.map(([, name, content]) => tempFolder({ [name]: content() }));
-    const options = ["--max-old-space-size=256", "--import", "tsx", "--input-type=module", "--eval", PROGRAM];
-    outcomes = execFileSync(process.execPath, [...options, ...folders], { encoding: "utf8", timeout: 110_000 }).split("\n");
+    outcomes = outcomesIn(256, CASES.map(([, name, content]) => tempFolder({ [name]: content() })));
+  });
+
+  it("is the only one to refuse so many keys: a heap of 1 GB takes them", () => {
+    expect(outcomesIn(1024, [tempFolder({ [PROPERTIES]: lines(250_001, String) })])[0]).to.match(LOADED);
   });
 
   CASES.forEach(([title, , , outcome], index) => it(title, () => expect(outcomes[index]).to.match(outcome)));

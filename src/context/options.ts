@@ -1,9 +1,8 @@
 import type { GivenValue } from "../contracts/app-context.js";
 import type { InstanceInfo } from "../contracts/events.js";
-import { didYouMean } from "../errors/suggestion.js";
 import { VeranoError } from "../errors/verano-error.js";
-import type { AppPropsOptions } from "../props/app-options.js";
-import { badArgument, requireRecord } from "../props/arguments.js";
+import { APP_RULES, type AppPropsOptions } from "../props/app-options.js";
+import { ANYTHING, checkOptions, type Rule } from "../props/option-rules.js";
 
 /** How a context reads, watches, swaps and closes. `resources`, `env` and `envPrefix` apply to a context made from arguments. */
 export interface ContextOptions extends AppPropsOptions {
@@ -29,17 +28,11 @@ export interface ContextOptions extends AppPropsOptions {
 /** The longest wait that a timer can hold; a longer one would fire at once. */
 export const LONGEST_WAIT = 2 ** 31 - 1;
 
-type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
-
-/** Checked by whatever uses the value. */
-export const ANYTHING: Rule = ["", () => true];
 const WAIT: Rule = ["a number of milliseconds, 0 or more", (value) => typeof value === "number" && value >= 0];
 const PERIOD: Rule = ["a number of milliseconds, more than 0", (value) => typeof value === "number" && value > 0 && value <= LONGEST_WAIT];
 
 const RULES: Readonly<Record<keyof ContextOptions, Rule>> = {
-  resources: ANYTHING,
-  env: ANYTHING,
-  envPrefix: ANYTHING,
+  ...APP_RULES,
   given: ANYTHING,
   watch: ["true, false or { settleMs, pollMs }", (value) => typeof value === "boolean" || (typeof value === "object" && value !== null)],
   rebuild: ['"affected" or "all"', (value) => value === "affected" || value === "all"],
@@ -54,15 +47,12 @@ export function checkContextOptions(options: ContextOptions): void {
   if (typeof options.watch === "object") checkOptions("watch", options.watch, { settleMs: WAIT, pollMs: PERIOD });
 }
 
-/** A mistyped option is refused, as it would otherwise do nothing in silence. */
-export function checkOptions(owner: string, options: object, rules: Readonly<Record<string, Rule>>): void {
-  requireRecord(`The options of ${owner}`, options);
-  for (const [name, value] of Object.entries(options)) {
-    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
-    if (rule === undefined) {
-      const known = Object.keys(rules);
-      throw new VeranoError("BAD_ARGUMENT", `"${name}" is no option of ${owner}.${didYouMean(name, known)} The options are: ${known.join(", ")}.`);
-    }
-    if (value !== undefined && !rule[1](value)) throw badArgument(`The option ${name}`, rule[0], value);
-  }
+/** For a context that is assembled by hand: a warning for each option that only its `AppProps` could act on. */
+export function idleOptions(options: ContextOptions): VeranoError[] {
+  return Object.entries(options)
+    .filter(([name, value]) => Object.hasOwn(APP_RULES, name) && value !== undefined)
+    .map(([name]) => {
+      const message = `The option ${name} has no effect on a context that is assembled by hand. Write new AppProps(args, { ${name} }).`;
+      return new VeranoError("BAD_ARGUMENT", message);
+    });
 }

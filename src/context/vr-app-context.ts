@@ -13,7 +13,7 @@ import { Configuration } from "../props/configuration.js";
 import { PropsView } from "../props/props-view.js";
 import type { Props } from "../props/props.js";
 import { Events } from "./events.js";
-import { checkContextOptions, type ContextOptions, LONGEST_WAIT } from "./options.js";
+import { checkContextOptions, type ContextOptions, idleOptions, LONGEST_WAIT } from "./options.js";
 import { Reloader } from "./reloader.js";
 import { closeOnSignals } from "./signals.js";
 
@@ -55,8 +55,9 @@ export class VrAppContext implements AppContext {
     this.#registry = new Registry(this, this.#graph, gifts);
     this.#reloader = new Reloader(configuration, this.#graph, snapshot, watch);
     this.#leaveSignals = options.closeOnSignals ? closeOnSignals(() => this.close()) : undefined;
+    const warnings = isArguments(source) ? snapshot.warnings : [...idleOptions(options), ...snapshot.warnings];
     // A moment later, so that a listener added right after construction hears them.
-    for (const warning of snapshot.warnings) queueMicrotask(() => this.#events.emit("warning", warning));
+    for (const warning of warnings) queueMicrotask(() => this.#events.emit("warning", warning));
   }
 
   props(namespace: string): PropsView {

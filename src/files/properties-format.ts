@@ -1,14 +1,15 @@
+import type { PropertyNode } from "properties-file/parser";
 import { decode } from "./encoding.js";
-import { setEntry, type Entries } from "./entries.js";
+import { type Entries, setEntry } from "./entries.js";
 import { Faults, quoted } from "./faults.js";
+import { Allowance } from "./heap-room.js";
 import libraries from "./libraries.cjs";
 import { endOfLine, Lines } from "./lines.js";
 import type { ParsedFile } from "./parsed-file.js";
-import { changedInPieces } from "./pieces.js";
 import { looksLikeWindowsPath } from "./windows-path.js";
 
 const BLANKS = " \t\f";
-const SEPARATOR = /[ \t\f]*[=:]?[ \t\f]*/y;
+const ESCAPES = new Allowance(300_000, "backslashes in one entry");
 const BACKSLASH_REMEDY = "In a Windows path, double each backslash or use forward slashes.";
 
 /**
@@ -21,67 +22,36 @@ export function parseProperties(bytes: Uint8Array, file: string): ParsedFile {
   const lines = new Lines(text);
   const entries: Entries = new Map();
   const content = /[^ \t\f\n]/g;
-  // The library's parser keeps objects for each line and escape, which a large file has millions of. So it only unescapes.
+  // The library gets one entry at a time: its error has no line, and it would keep a node for each blank line.
   while (content.test(text)) {
     const start = content.lastIndex - 1;
     let end = endOfLine(text, start);
     const empty = text[start] === "#" || text[start] === "!" || (text[start] === "\\" && end === start + 1);
     if (!empty) {
-      const firstLine = text.slice(start, end);
       while (end < text.length && isEscaped(text, end)) end = endOfLine(text, end + 1);
       const line = lines.at(start);
-      const [writtenKey, written] = keyAndValue(joined(text.slice(start, end)));
-      const [key, value] = [unescaped(writtenKey), unescaped(written)];
-      if (key === undefined || value === undefined) {
-        // A line with no value may be a stray part of one, so it is not named.
-        const entry = written === "" ? "This line" : `The entry ${quoted(writtenKey)}`;
-        throw faults.error(line, `${entry} has a \\u without four hexadecimal digits after it. ${BACKSLASH_REMEDY}`);
-      }
-      const doubt = doubtAbout(written, firstLine);
-      if (doubt !== undefined) faults.warn(line, `The value of ${quoted(key)} ${doubt}`);
-      setEntry(entries, key, value, line, faults);
+      const node = entryOf(text.slice(start, end), line, faults);
+      const doubt = doubtAbout(node);
+      if (doubt !== undefined) faults.warn(line, `The value of ${quoted(node.key)} ${doubt}`);
+      setEntry(entries, node.key, withoutTrailingBlanks(node), line, faults);
     }
     content.lastIndex = end;
   }
   return { entries, warnings: faults.warnings() };
 }
 
-/** One entry as one line. Each line end in it follows the backslash that continues it. */
-function joined(entry: string): string {
-  const whole = isEscaped(entry, entry.length) ? entry.slice(0, -1) : entry;
-  if (!whole.includes("\n")) return whole;
-  return changedInPieces(
-    whole,
-    (piece) => piece.split(/\\\n[ \t\f]*/).join(""),
-    (_, end) => (whole.includes("\n", end + 1) ? endOfLine(whole, end + 1) - 1 : whole.length),
-  );
-}
-
-/** Both as written, without the unescaped blanks round the value. */
-function keyAndValue(entry: string): [key: string, value: string] {
-  let keyEnd = 0;
-  while (keyEnd < entry.length && !" \t\f=:".includes(entry.charAt(keyEnd))) keyEnd += entry[keyEnd] === "\\" ? 2 : 1;
-  SEPARATOR.lastIndex = keyEnd;
-  const start = SEPARATOR.test(entry) ? SEPARATOR.lastIndex : entry.length;
-  let end = entry.length;
-  while (end > start && BLANKS.includes(entry.charAt(end - 1))) end--;
-  return [entry.slice(0, keyEnd), entry.slice(start, isEscaped(entry, end) ? end + 1 : end)];
-}
-
-/** `undefined` for a bad `\u`, which is all that the library refuses. */
-function unescaped(written: string): string | undefined {
-  if (!written.includes("\\")) return written;
-  const { unescapeContent } = libraries.propertiesFile();
-  // The library's result is a chain with a link for each escape; a copy is plain text.
-  const change = (piece: string): string => Buffer.from(unescapeContent(piece), "utf16le").toString("utf16le");
-  const cut = (at: number, end: number): number => {
-    while (at < end) at += written[at] !== "\\" ? 1 : written[at + 1] === "u" ? 6 : 2;
-    return at;
-  };
+function entryOf(source: string, line: number, faults: Faults): PropertyNode {
+  for (let count = 0, at = source.indexOf("\\"); at >= 0; at = source.indexOf("\\", at + 1)) {
+    if (!ESCAPES.covers(++count)) throw ESCAPES.refusal(line, faults);
+  }
+  const { Properties } = libraries.propertiesFile();
   try {
-    return changedInPieces(written, change, cut);
+    return new Properties(source).nodes[0] as PropertyNode;
   } catch {
-    return undefined;
+    // A bad `\u` is all that the library refuses. A line with no value may be a stray part of one, so it is not named.
+    const { escapedKey, value } = new Properties(source.replaceAll("\\u", "\\U")).nodes[0] as PropertyNode;
+    const entry = value === "" ? "This line" : `The entry ${quoted(source.slice(0, escapedKey.length))}`;
+    throw faults.error(line, `${entry} has a \\u without four hexadecimal digits after it. ${BACKSLASH_REMEDY}`);
   }
 }
 
@@ -91,25 +61,26 @@ function isEscaped(text: string, index: number): boolean {
   return (index - first) % 2 === 1;
 }
 
-function doubtAbout(written: string, firstLine: string): string | undefined {
-  // `dir=C:\` takes the next line for its continuation.
-  if (/[ \t=:][A-Za-z]:\\$/.test(firstLine.slice(-4)) || losesBackslash(written)) {
-    return `has a single backslash, which is lost as an escape. ${BACKSLASH_REMEDY}`;
-  }
-  const quote = written.charAt(0);
-  if ((quote === '"' || quote === "'") && written.indexOf(quote, 1) === written.length - 1) {
-    return `is in quotes, which are part of it in a .properties file. Remove them, or write \\${quote} to keep them.`;
-  }
-  return undefined;
+function withoutTrailingBlanks({ value, escapedValue }: PropertyNode): string {
+  let end = escapedValue.length;
+  while (end > 0 && BLANKS.includes(escapedValue.charAt(end - 1))) end--;
+  if (end < escapedValue.length && isEscaped(escapedValue, end)) end++;
+  return value.slice(0, value.length - (escapedValue.length - end));
 }
 
-/** No tool escapes a letter or a digit that needs no escape; `\t` and its like are suspect only within a path. */
-function losesBackslash(written: string): boolean {
-  let hasControl = false;
-  for (let at = written.indexOf("\\"); at >= 0; at = written.indexOf("\\", at + 2)) {
-    const next = written.charAt(at + 1);
-    if ("tnrf".includes(next)) hasControl = true;
-    else if (next !== "u" && next !== "\\" && /^[\p{L}\p{N}]/u.test(written.slice(at + 1, at + 3))) return true;
-  }
-  return hasControl && looksLikeWindowsPath(written);
+function doubtAbout(node: PropertyNode): string | undefined {
+  if (losesBackslash(node)) return `has a single backslash, which is lost as an escape. ${BACKSLASH_REMEDY}`;
+  const written = node.escapedValue.trimEnd();
+  const quote = written.charAt(0);
+  if ((quote !== '"' && quote !== "'") || written.indexOf(quote, 1) !== written.length - 1) return undefined;
+  return `is in quotes, which are part of it in a .properties file. Remove them, or write \\${quote} to keep them.`;
+}
+
+function losesBackslash({ escapedValue, rawLines }: PropertyNode): boolean {
+  // `dir=C:\` takes the next line for its continuation.
+  if (/[ \t=:][A-Za-z]:\\$/.test(rawLines[0]!)) return true;
+  if (!escapedValue.includes("\\")) return false;
+  const singles = escapedValue.replaceAll("\\\\", "/");
+  // No tool escapes a letter or a digit that needs no escape; `\t` and its like are suspect only within a path.
+  return /\\(?![tnrfu])[\p{L}\p{N}]/u.test(singles) || (/\\[tnrf]/.test(singles) && looksLikeWindowsPath(escapedValue));
 }

@@ -1,14 +1,15 @@
 import { didYouMean } from "../errors/suggestion.js";
 import type { VeranoError } from "../errors/verano-error.js";
 import { quoted, type Faults } from "./faults.js";
+import { Allowance } from "./heap-room.js";
 import { Lines } from "./lines.js";
 
 const OPENING_TAG = /<(?:[^\s<>/:]+:)?([^\s<>/]+)[\s/>]/y;
 const CLOSING_TAG = /<\/[^\s<>/]+\s*>/y;
 
 // The parser needs some 30 bytes for a character and several hundred for a node, and quadratic time within a tag.
-const MOST_CHARACTERS = 3_000_000;
-const MOST_NODES = 100_000;
+const CHARACTERS = new Allowance(3_000_000, "characters outside comments");
+const NODES = new Allowance(100_000, "elements, attributes and comments");
 const LONGEST_TAG = 2000;
 const WHOLE_TAG = /^(?:[^>"']|"[^"]*"|'[^']*')*>/;
 
@@ -34,9 +35,8 @@ export function screenXml(text: string, elements: readonly string[], faults: Fau
   let nodes = 0;
   let commented = 0;
   const checkSize = (index: number): void => {
-    if (nodes <= MOST_NODES && index - commented <= MOST_CHARACTERS) return;
-    const excess = nodes > MOST_NODES ? "100,000 elements, attributes and comments" : "3,000,000 characters outside comments";
-    throw fault(index, `There are more than ${excess}, the limit for an XML file. Remove the entries that are not needed.`);
+    if (!NODES.covers(nodes)) throw NODES.refusal(new Lines(text).at(index), faults);
+    if (!CHARACTERS.covers(index - commented)) throw CHARACTERS.refusal(new Lines(text).at(index), faults);
   };
 
   let inProlog = true;

@@ -1,3 +1,5 @@
+import { ANYTHING, type Rule } from "./option-rules.js";
+
 /** Where `AppProps` looks. */
 export interface AppPropsOptions {
   /**
@@ -10,3 +12,5 @@ export interface AppPropsOptions {
   /** With `SHOP`, the variable for `db.url` is `SHOP_DB_URL`, in the environment and in `.env` files. */
   readonly envPrefix?: string | undefined;
 }
+
+export const APP_RULES: Readonly<Record<keyof AppPropsOptions, Rule>> = { resources: ANYTHING, env: ANYTHING, envPrefix: ANYTHING };

@@ -2,11 +2,12 @@ import { basename, dirname, join } from "node:path";
 import { parseDotenv } from "../files/dotenv-format.js";
 import type { ParsedFile } from "../files/parsed-file.js";
 import { parseProperties } from "../files/properties-format.js";
-import type { AppPropsOptions } from "./app-options.js";
+import { APP_RULES, type AppPropsOptions } from "./app-options.js";
 import { requirePath, requireRecord, requireText } from "./arguments.js";
 import { commandLine } from "./command-line.js";
 import { KeyLayer, type Layer } from "./layer.js";
 import { LayeredTable } from "./layered-table.js";
+import { checkOptions } from "./option-rules.js";
 import { profilesIn } from "./profiles.js";
 import { locate, ResourcesFolder, type FileLocation } from "./resources-folder.js";
 import { hasInputs, type Loaded, type Loading, type Source } from "./source.js";
@@ -32,7 +33,7 @@ export class AppSource implements Source {
   readonly #workingDotenv = locate(".env").path;
 
   constructor(args: readonly string[], options: AppPropsOptions) {
-    requireRecord("The options", options);
+    checkOptions("AppProps", options, APP_RULES);
     const { resources, env = process.env, envPrefix = "" } = options;
     if (resources !== undefined) requirePath('The option "resources"', resources);
     requireRecord('The option "env"', env);
@@ -88,6 +89,7 @@ export class AppSource implements Source {
     return {
       table: new LayeredTable(layers, (key) => this.#advice(key), onFault),
       inputs,
+      folder: this.folder,
       paths: [...this.#propertiesFiles, ...this.#dotenvFiles].map(({ path }) => path),
     };
   }

@@ -58,9 +58,10 @@ export class Configuration {
     const files = new FileSet(disk, previous?.files());
     const loaded = new Map<string, Loaded>();
     const redact = (text: string): string => redactionOf(loaded).apply(previous?.redact(text) ?? text);
-    const loading: Loading = { files, redact, onFault };
-    for (const [namespace, source] of this.#sources) {
+    // `app` goes first, as it names the folder.
+    for (const [namespace, source] of [...this.#sources].sort(([a], [b]) => Number(b === "app") - Number(a === "app"))) {
       try {
+        const loading: Loading = { files, redact, onFault, folder: loaded.get("app")?.folder };
         loaded.set(namespace, source.load(loading, previous?.loaded(namespace)));
       } catch (error) {
         if (!onFault || !(error instanceof VeranoError)) throw error;

@@ -54,7 +54,7 @@ export class LayeredTable implements Table {
   below(prefix: string): readonly NestedKey[] {
     const variables = new Set(this.#variableLayers.flatMap((layer) => [...layer.variables()]));
     // A `.env` file lists its variables as keys too, and they must not be bound twice.
-    const keys = [...this.keys()].filter((key) => !variables.has(key));
+    const keys = [...this.keys()].filter((key) => !this.#variableLayers.some((layer) => layer.maps(key)));
     return nestedKeys(prefix, keys, [...variables].sort());
   }
 

@@ -190,7 +190,7 @@ export class Placeholders {
     }
     // A name made of other values could spell out a secret.
     const shown = cursor.secret ? written : name;
-    const suggestion = this.#suggestions++ < MOST_SUGGESTIONS ? didYouMean(shown, this.#lookup.keys()) : "";
+    const suggestion = this.#suggestions++ < MOST_SUGGESTIONS ? didYouMean(shown, [...this.#lookup.keys()].filter((key) => key !== cursor.key)) : "";
     return this.#fail(
       cursor,
       "MISSING_PROPERTY",

@@ -5,7 +5,7 @@ import { SourceProps } from "./source-props.js";
 
 /**
  * The entries of a qualifiers.xml, from class name to qualifier; none if the file is absent. The default is the file in
- * the folder that `VERANO_RESOURCES` names, else in `resources`.
+ * the folder of the context's `AppProps`, else in the one that `VERANO_RESOURCES` names, else in `resources`.
  */
 export class QualifiersProps extends SourceProps {
   constructor(path?: string) {

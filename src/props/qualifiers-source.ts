@@ -5,20 +5,22 @@ import { LayeredTable } from "./layered-table.js";
 import { ResourcesFolder, type FileLocation } from "./resources-folder.js";
 import { hasInputs, type Loaded, type Loading, type Source } from "./source.js";
 
-/** A qualifiers.xml: the one in a resources folder, or a file named outright. */
+/** A qualifiers.xml: a file named outright, or the one in the resources folder, which the `app` namespace may name. */
 export class QualifiersSource implements Source {
-  readonly #file: FileLocation;
-  readonly #folder: ResourcesFolder | undefined;
+  readonly #place: ResourcesFolder | FileLocation;
 
   constructor(place: ResourcesFolder | FileLocation) {
-    this.#folder = place instanceof ResourcesFolder ? place : undefined;
-    this.#file = place instanceof ResourcesFolder ? place.file("qualifiers.xml") : place;
+    this.#place = place;
   }
 
-  load({ files }: Loading, previous: Loaded | undefined): Loaded {
-    this.#folder?.verify();
-    const { path, shown } = this.#file;
-    const parsed = files.parse(this.#file, parseQualifiers);
+  load({ files, folder }: Loading, previous: Loaded | undefined): Loaded {
+    let file = this.#place;
+    if (file instanceof ResourcesFolder) {
+      (folder ?? file).verify();
+      file = (folder ?? file).file("qualifiers.xml");
+    }
+    const { path, shown } = file;
+    const parsed = files.parse(file, parseQualifiers);
     const inputs = [this, parsed];
     if (hasInputs(previous, inputs)) return previous;
     const name = basename(path);

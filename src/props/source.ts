@@ -1,5 +1,6 @@
 import type { VeranoError } from "../errors/verano-error.js";
 import type { FileSet } from "./file-set.js";
+import type { ResourcesFolder } from "./resources-folder.js";
 import type { Table } from "./table.js";
 
 /** What the sources of one load share. */
@@ -7,6 +8,8 @@ export interface Loading {
   readonly files: FileSet;
   /** Masks the secrets that are known so far. */
   readonly redact: (text: string) => string;
+  /** The resources folder of the `app` namespace, if it has one. */
+  readonly folder?: ResourcesFolder | undefined;
   /** Collects faulty placeholders. Without it, the first is thrown. */
   readonly onFault?: ((fault: VeranoError) => void) | undefined;
 }
@@ -18,6 +21,8 @@ export interface Loaded {
   readonly inputs: readonly unknown[];
   /** The files that it was, or would have been, read from. */
   readonly paths: readonly string[];
+  /** The resources folder, if the source is the one that names it. */
+  readonly folder?: ResourcesFolder;
   /** Whether the user asked for these to be watched. */
   readonly watched?: boolean;
 }

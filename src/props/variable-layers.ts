@@ -38,6 +38,11 @@ export abstract class VariableLayer implements Layer {
     for (const name of this.#written.values()) yield name.slice(this.#prefix.length);
   }
 
+  /** Whether the name, as written, is that of a variable which answers for a key. */
+  maps(name: string): boolean {
+    return name.startsWith(this.#prefix) && this.#entries.has(name) && this.#written.has(flattened(name.slice(this.#prefix.length)));
+  }
+
   *contents(): Iterable<readonly [string, string]> {
     for (const [name, { value }] of this.#entries) yield [name, value];
   }
