@@ -7,7 +7,7 @@ import { badArgument } from "../props/arguments.js";
 import type { ContextGift } from "./registry.js";
 import { kindOf, type VrComponent } from "./vr-component.js";
 
-/** A value that stands in for a component, whose factories then never run. Verano never closes it. */
+/** A value that stands in for a component, whose factories then never run. Verano does not close it. */
 export class Given<T> implements GivenValue {
   readonly #type: ComponentType;
   /** Set when a component object, and so one key, was named. */

@@ -5,6 +5,7 @@ import type { Graph } from "../graph/graph.js";
 import { Declaration, type Fixed, type Outcome, type Recipe } from "../graph/model.js";
 import { type ComponentType, nameOf } from "../graph/selectable.js";
 import { Selector } from "../graph/selector.js";
+import { ignore } from "../graph/steps.js";
 import { badArgument } from "../props/arguments.js";
 import { requireWire } from "../wires/built-in-wire.js";
 import { Candidate } from "../wires/candidate.js";
@@ -31,7 +32,13 @@ export class Registry {
     private readonly context: AppContext,
     private readonly graph: Graph,
     private readonly gifts: readonly ContextGift[],
-  ) {}
+  ) {
+    const { shares } = graph.parts.closer;
+    for (const { value } of gifts.map(({ outcome }) => outcome)) {
+      if (value instanceof Promise) value.then((awaited) => shares.protect(awaited), ignore);
+      else shares.protect(value);
+    }
+  }
 
   declare(type: ComponentType, lifetime: Lifetime, instances: readonly unknown[], key: string | undefined, takesArguments: boolean): Selector {
     const name = nameOf(type);

@@ -10,7 +10,7 @@ export interface InstanceInfo {
 export interface ReloadReport {
   /** The keys, and names in qualifiers.xml, whose values differ. */
   readonly changed: readonly string[];
-  /** The components that the swap built. */
+  /** The singletons that the swap built. */
   readonly rebuilt: readonly string[];
   /** The pinned components that are stale, and stay so until a restart. */
   readonly unapplied: readonly string[];

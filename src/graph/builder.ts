@@ -1,21 +1,23 @@
 import { VeranoError } from "../errors/verano-error.js";
 import type { Ambient } from "./ambient.js";
 import { BuildTools, type Workshop } from "./build-tools.js";
-import { type Builds, ended } from "./builds.js";
+import type { Builds } from "./builds.js";
 import { type Choices, nextOf } from "./choices.js";
 import { type Closer, keepsOpen } from "./closer.js";
 import { cycleError, isUnsettled, stackCycle, waitingChain } from "./cycles.js";
+import { type Demands, endOfChain } from "./demands.js";
 import type { Generations } from "./generations.js";
-import { homeOf } from "./homes.js";
-import { type Cell, type Generation, isAlive, Node, originOf, type Outcome, picks, type Place, type Scope, State } from "./model.js";
+import { homeOf, scopedNode, settle } from "./homes.js";
+import { type Cell, type Generation, isAlive, Node, type Outcome, picks, type Place, State } from "./model.js";
 import type { Owners } from "./owners.js";
 import { closedError, type Phase } from "./phase.js";
-import { labelOf } from "./settings.js";
+import type { Progress } from "./progress.js";
 import { requireStackRoom } from "./stack-room.js";
 import type { Visibility } from "./visibility.js";
 
 /** How far back a need is looked for, to keep a loop from recording one need over and over. */
 const LOOK_BACK = 32;
+const SWAP_FAILED = "the swap that it was asked for has failed";
 
 /** What `instance()` gives. An unshared node forgets it, so that only the caller keeps the object alive. */
 export function handOut(outcome: Outcome): unknown {
@@ -35,6 +37,8 @@ export class Builder implements Workshop {
     private readonly closer: Closer,
     private readonly owners: Owners,
     private readonly phase: Phase,
+    private readonly progress: Progress,
+    private readonly demands: Demands,
   ) {}
 
   /** Each level of a graph has this on the stack, so it keeps few variables and calls the factory itself. */
@@ -65,12 +69,10 @@ export class Builder implements Workshop {
     if (this.phase.now === "closed") throw closedError(`The next instance of ${name} was asked for`, [name]);
     const place = this.ambient.place();
     const [next] = picks(this.obtain(nextOf(cell), place, true));
-    if (next !== undefined) return handOut(this.obtain(next, place, lifetime !== "transient"));
-    throw new VeranoError(
-      "NO_CANDIDATE",
-      `${labelOf(cell)} called next(), but no eligible instance ranks after it. End the chain with an instance that has ` +
-        "no condition and does not call next().",
-    );
+    if (next === undefined) throw endOfChain(cell);
+    const node = this.obtain(next, place, lifetime !== "transient");
+    if (!place?.tracked) this.demands.noteNext(cell);
+    return handOut(node);
   }
 
   private readonly choose = (node: Node): readonly Cell[] => this.choices.make(node);
@@ -82,8 +84,9 @@ export class Builder implements Workshop {
   /** A node that comes back `Running` is new, and on the stack: its factory must be called. */
   private findOrBegin(cell: Cell, place: Place | undefined, shared: boolean): Node {
     const generation = place?.generation ?? this.generations.current;
-    if (generation.discarded) throw refusal(cell, "the swap that it was asked for has failed");
+    if (generation.discarded) throw refusal(cell, SWAP_FAILED);
     const caller = place instanceof Node ? place : undefined;
+    if (caller?.state === State.Pending) this.progress.notify();
     if (!shared) return this.begin(this.unshared(cell, place, generation), caller);
 
     const scope = cell.recipe !== undefined && cell.declaration.lifetime === "scoped" ? homeOf(cell.declaration, place) : undefined;
@@ -97,8 +100,7 @@ export class Builder implements Workshop {
     if (scope === undefined) {
       this.visibility.place(generation, node);
     } else {
-      scope.nodes.push(node);
-      node.holds++;
+      settle(scope, node);
     }
     if (leader !== undefined) this.follow(node, leader);
     return node;
@@ -153,25 +155,36 @@ export class Builder implements Workshop {
    * Waits for another generation's build of the same cell, and takes its object if it fits, so that a swap in the middle
    * of a build does not make two of a singleton. Otherwise the factory runs after all.
    */
-  private follow(node: Node, leader: Node): void {
+  private follow(node: Node, first: Node): void {
+    const { cell } = node;
     const generation = node.generation!;
-    this.pop(node.cell);
-    link(node, leader);
+    this.pop(cell);
+    link(node, first);
     this.builds.defer(node, async () => {
-      await ended(leader);
-      const built = originOf(leader);
-      if (node.state === State.Pending && this.visibility.accepts(generation, built)) {
-        const value = built.awaited;
-        this.visibility.replace(generation, node, built);
-        this.builds.forward(node);
-        return value;
+      let leader: Node | undefined = first;
+      while (leader?.state === State.Pending) {
+        const followed: Node = leader;
+        // A leader that has read something else than this generation would is not waited for: it may hang on just that.
+        await this.progress.until(() => followed.state !== State.Pending || !this.visibility.fits(followed, generation, true));
+        if (node.state !== State.Pending) return this.builds.awaiting(node, Promise.resolve());
+        // Another follower of the same leader may have begun a build that suits this generation better.
+        leader = this.visibility.fitting(generation, cell) ?? this.leaderFor(cell, generation, node);
+        const former = node.needs!.splice(0);
+        if (leader !== undefined) link(node, leader);
+        void this.closer.release(former);
       }
-      const build = new Promise((resolve) => {
-        if (node.state !== State.Pending) return resolve(undefined);
-        void this.closer.release(node.needs!.splice(0));
-        resolve(node.cell.recipe!.factory.call(undefined, this.toolsFor(node)));
-      });
-      return this.builds.awaiting(node, build);
+      if (leader === undefined) return this.builds.awaiting(node, this.buildAfterAll(node));
+      const value = leader.awaited;
+      this.visibility.replace(generation, node, leader);
+      this.builds.forward(node);
+      return value;
+    });
+  }
+
+  private buildAfterAll(node: Node): Promise<unknown> {
+    return new Promise((resolve) => {
+      if (node.generation!.discarded) throw refusal(node.cell, SWAP_FAILED);
+      resolve(node.cell.recipe!.factory.call(undefined, this.toolsFor(node)));
     });
   }
 }
@@ -180,11 +193,6 @@ function link(caller: Node, need: Node): void {
   if (caller.needs === undefined) caller.needs = [need];
   else caller.needs.push(need);
   if (keepsOpen(caller, need)) need.holds++;
-}
-
-function scopedNode(scope: Scope, cell: Cell): Node | undefined {
-  for (const node of scope.nodes) if (node.cell === cell && node.shared) return node;
-  return undefined;
 }
 
 function refusal(cell: Cell, reason: string): VeranoError {

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { textOf } from "../errors/thrown.js";
 import { retold, VeranoError } from "../errors/verano-error.js";
-import type { Ambient } from "./ambient.js";
+import { type Ambient, Vantage } from "./ambient.js";
 import type { Closer } from "./closer.js";
 import { isUnsettled } from "./cycles.js";
 import type { Generations } from "./generations.js";
@@ -106,7 +106,7 @@ export class Builds {
 
   /** Stops waiting for pending builds, and closes what they have so far, dependents first. */
   async giveUp(nodes: readonly Node[]): Promise<void> {
-    for (const node of nodes) void ended(node);
+    for (const node of nodes) this.confine(node);
     for (const node of dependentsFirst(nodes)) if (node.state === State.Pending) await this.drop(node, givenUp(node));
   }
 
@@ -117,6 +117,16 @@ export class Builds {
     node.value = undefined;
     // Its own hold, and that of the cell which it has left.
     this.leave(node, () => void this.closer.release([node, node]));
+  }
+
+  /** A factory runs on after it is given up. Until it ends it keeps to its own generation, and leaves no demand behind. */
+  private confine(node: Node): void {
+    const place = (node.outer = new Vantage(node.generation, true));
+    this.ambient.open();
+    void ended(node).then(() => {
+      place.over = true;
+      this.ambient.shut();
+    });
   }
 
   /** Takes the factory's value into the graph's care, and gives the value that callers get. */
@@ -139,12 +149,19 @@ export class Builds {
     this.visibility.finished(node);
     this.leave(node, () => {
       if (node.shared && node.scope === undefined && this.generations.old.has(generation)) this.visibility.promote(node);
-      const { observer } = this.settings;
-      if (node.cell.recipe !== undefined && observer.hears("built")) observer.emit("built", infoOf(node.cell));
+      if (node.cell.recipe !== undefined && this.settings.observer.hears("built")) this.announce(node);
+      this.owners.stopIfLate(node);
       if (node.holds > 1) node.holds--;
       else if (node.shared || node.outer instanceof Node) void this.closer.release([node]);
       else this.owners.keep(node);
     });
+  }
+
+  /** The caller does not have the object yet, so a swap that a listener asks for must wait, as it does for a factory. */
+  private announce(node: Node): void {
+    this.ambient.depth++;
+    this.settings.observer.emit("built", infoOf(node.cell));
+    this.ambient.depth--;
   }
 
   /** A failed node stays with those that asked for it, since what it read decides whether it would fail again. */
@@ -154,6 +171,8 @@ export class Builds {
     node.state = State.Failed;
     node.awaited = error;
     node.serial = ++this.visibility.serial;
+    // It may have failed between taking a promise and awaiting it.
+    for (const need of node.needs ?? []) if (need.state === State.Pending) void ended(need);
     let closing: Promise<void> | undefined;
     this.leave(node, () => void (closing = this.closer.abandon(node)));
     return closing;

@@ -4,10 +4,14 @@ import { handleOf, QUALIFIERS } from "./qualifier-entry.js";
 
 /** Calls back for all that a node depends on, looking through the transients and failed builds that belong to it. */
 export function eachDependency(node: Node, onNeed: (need: Node) => void, onRead?: (read: Read) => void): void {
-  if (onRead) node.reads?.forEach(onRead);
-  for (const need of node.needs ?? []) {
-    onNeed(need);
-    if (!need.shared) eachDependency(need, onNeed, onRead);
+  // A set, as many may have asked for one build that then failed.
+  const parts = new Set([node]);
+  for (const part of parts) {
+    if (onRead) part.reads?.forEach(onRead);
+    for (const need of part.needs ?? []) {
+      onNeed(need);
+      if (!need.shared) parts.add(need);
+    }
   }
 }
 
@@ -46,7 +50,7 @@ export class Catalog {
       if (node.cell.pinned) this.pinned.add(node);
       eachDependency(
         node,
-        (need) => need.shared && entry(this.dependents, need.cell, Set<Node>).add(node),
+        (need) => (need.shared || need.state === State.Failed) && entry(this.dependents, need.cell, Set<Node>).add(node),
         (read) => entry(entry(this.readers, read.namespace, Map<string | undefined, Set<Node>>), read.key, Set<Node>).add(node),
       );
     }

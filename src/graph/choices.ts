@@ -17,6 +17,8 @@ export function nextOf(cell: Cell): Cell {
 /** Makes the choices among a component's instances. */
 export class Choices {
   private readonly warned = new Set<string>();
+  /** What a choice among pinned instances picked last. It may have been for an old generation, which binds the current too. */
+  private readonly pins = new Map<Cell, readonly Cell[]>();
 
   constructor(private readonly observer: Observer) {}
 
@@ -27,10 +29,13 @@ export class Choices {
     const table = node.generation!.snapshot.table(QUALIFIERS);
     if (choice === declaration.one) this.trackEntry(node, table);
     const picked = this.unpinned(choice, table);
-    if (choice.current === undefined || choice.current === node) return picked;
-    const kept = picks(choice.current).filter((cell) => cell.pinned && cell.current !== undefined);
-    if (kept.length === 0) return picked;
-    return choice === declaration.all ? declaration.cells.filter((cell) => kept.includes(cell) || picked.includes(cell)) : kept;
+    if (!declaration.cells.some(isPinned)) return picked;
+    const earlier = [...(this.pins.get(choice) ?? []), ...picks(choice.current)];
+    const kept = declaration.cells.filter((cell) => cell.pinned && cell.current !== undefined && earlier.includes(cell));
+    const merged = declaration.cells.filter((cell) => kept.includes(cell) || picked.includes(cell));
+    const result = kept.length === 0 ? picked : choice === declaration.all ? merged : kept.slice(0, 1);
+    if (!node.generation!.draft) this.pins.set(choice, result);
+    return result;
   }
 
   /** What the choice would pick if nothing were pinned. It runs wires, so the caller sets the place. */
@@ -60,6 +65,10 @@ export class Choices {
       this.warned.add(warning.message);
     }
   }
+}
+
+function isPinned(cell: Cell): boolean {
+  return cell.pinned;
 }
 
 function entriesQuestion(component: string): (table: Table) => string | undefined {

@@ -13,6 +13,11 @@ export function keepsOpen(node: Node, need: Node): boolean {
   return need.cell.recipe !== undefined && (node.scope === undefined || need.scope !== undefined);
 }
 
+/** Whether it is a transient that is open, and so stops and closes with the node that needs it. */
+function isPart(need: Node): boolean {
+  return !need.shared && need.state <= State.Ready;
+}
+
 /** The one rule for closing: a node closes when nothing holds it, and then lets go of what it was built on. */
 export class Closer {
   /** How many runs of closing are waiting for a closer. */
@@ -50,13 +55,13 @@ export class Closer {
       };
       if (!this.hooks.stop(node)?.then(release)) release();
     }
-    for (const need of node.needs ?? []) if (!need.shared) this.stop(need);
+    for (const need of node.needs ?? []) if (isPart(need)) this.stop(need);
   }
 
   /** Whether closing the node, or a transient built for it, would do anything. */
   hasWork(node: Node): boolean {
     if (node.closers !== undefined || node.share !== undefined || this.hooks.isStoppable(node)) return true;
-    return node.needs?.some((need) => !need.shared && (need.state < State.Ready || this.hasWork(need))) ?? false;
+    return node.needs?.some((need) => isPart(need) && (need.state < State.Ready || this.hasWork(need))) ?? false;
   }
 
   /** Lets go of a transient that has nothing to close. Its object lives on, so it is not marked as closed. */

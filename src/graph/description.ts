@@ -1,5 +1,5 @@
 import type { ComponentGraph, GraphNode } from "../contracts/component-graph.js";
-import { type Node, oldestFirst, originOf, State } from "./model.js";
+import { leaderOf, type Node, oldestFirst, State } from "./model.js";
 import type { Parts } from "./parts.js";
 
 /** The built objects that the caller sees, with all that they were built on, dependencies first. */
@@ -41,7 +41,7 @@ function graphNode(node: Node, ids: ReadonlyMap<Node, string>): GraphNode {
 }
 
 function needsOf(node: Node): Node[] {
-  return (node.needs ?? []).map(originOf).filter(isBuiltObject);
+  return (node.needs ?? []).map((need) => (need.state === State.Ready && leaderOf(need)) || need).filter(isBuiltObject);
 }
 
 function isBuiltObject(node: Node | null): node is Node {

@@ -4,9 +4,8 @@ import type { Snapshot, TableChange } from "../props/snapshot.js";
 import { Vantage } from "./ambient.js";
 import { ended } from "./builds.js";
 import { eachDependency } from "./catalog.js";
-import { allOf } from "./choices.js";
 import { takeOwn } from "./generations.js";
-import { Asked, type Cell, type Declaration, type Demand, type DraftRules, type Generation, type Node, oldestFirst, picks, type Place, State } from "./model.js";
+import { Asked, Cell, type Declaration, type Demand, type DraftRules, type Generation, type Node, oldestFirst, picks, type Place, State } from "./model.js";
 import type { Parts } from "./parts.js";
 import { QUALIFIERS } from "./qualifier-entry.js";
 import type { Steps } from "./steps.js";
@@ -45,7 +44,9 @@ export class Draft implements DraftRules {
     this.generation.draft = this;
     this.place = new Vantage(this.generation, true);
     const { forced } = change;
-    this.suspect(forced === "all" ? catalog.all() : forced?.current?.state === State.Ready ? [forced.current] : []);
+    if (forced === "all") this.suspect(catalog.all());
+    // An object that caught the failure of the forced one depends on it too.
+    else if (forced) this.suspect(forced.current?.state === State.Ready ? [forced.current] : (catalog.dependentsOf(forced) ?? []));
     for (const [namespace, tableChange] of change.namespaces) this.suspect(catalog.readersOf(namespace, tableChange));
   }
 
@@ -142,14 +143,13 @@ export class Draft implements DraftRules {
     const asked = demand.asked();
     for (const way of ["one", "all"] as const) {
       if (!(asked & (way === "one" ? Asked.One | Asked.Created : Asked.All))) continue;
-      const choice = way === "one" ? declaration.one : allOf(declaration);
-      const fixed = demand.fixed()?.[way];
-      if (fixed === undefined && choice.current === undefined) continue;
-      const before = fixed ?? picks(choice.current);
-      const after = fixed ?? picks(this.parts.builder.obtain(choice, this.place, true));
+      const choice = demand.choice(way);
+      if (choice instanceof Cell && choice.current === undefined) continue;
+      const before = choice instanceof Cell ? picks(choice.current) : choice;
+      const after = choice instanceof Cell ? picks(this.parts.builder.obtain(choice, this.place, true)) : choice;
       if (way === "one" && asked & Asked.Required && before.length > 0 && after.length === 0) {
-        const advice = "Running code asks for it with instance(); to let it go, that code must use optional().";
-        throw retold(this.parts.ambient.lookAt(this.generation, () => declaration.menu.noCandidate()), { advice });
+        const advice = "Running code asks for it; to let it go, that code must use optional().";
+        throw retold(this.parts.ambient.lookAt(this.generation, () => demand.noCandidate()), { advice });
       }
       if (declaration.lifetime !== "singleton" || (way === "one" && !(asked & Asked.One))) continue;
       for (const cell of after) {
@@ -204,7 +204,7 @@ export class Draft implements DraftRules {
 
   private isUnapplied(node: Node): boolean {
     const { ambient, choices, visibility } = this.parts;
-    if (!visibility.fits(node, this.generation)) return true;
+    if (this.change.forced === node.cell || !visibility.fits(node, this.generation)) return true;
     const { one, all } = node.cell.declaration;
     const table = this.generation.snapshot.table(QUALIFIERS);
     const overruled = (choice: Cell | undefined): boolean =>

@@ -4,7 +4,7 @@ import { VeranoError } from "../errors/verano-error.js";
 import type { PropsAccess, TrackedTable } from "../props/access.js";
 import type { Snapshot } from "../props/snapshot.js";
 import { describe } from "./description.js";
-import { Node } from "./model.js";
+import { Node, State } from "./model.js";
 import { Parts } from "./parts.js";
 import { closedError } from "./phase.js";
 import { RecordingTable } from "./reads.js";
@@ -26,11 +26,12 @@ export class Graph implements PropsAccess {
   }
 
   read<T>(namespace: string, reading: (table: TrackedTable) => T, check?: (result: T) => string): T {
-    const { ambient, checks, generations, phase } = this.parts;
+    const { ambient, checks, generations, phase, progress } = this.parts;
     if (phase.now === "closed") throw closedError("A property was read");
     const place = ambient.place();
     const { snapshot } = place?.generation ?? generations.current;
     const result = reading(new RecordingTable(snapshot, namespace, place instanceof Node ? place : undefined));
+    if (place instanceof Node && place.state === State.Pending) progress.notify();
     if (check !== undefined && !place?.tracked) {
       const current = generations.current.snapshot;
       checks.remember(namespace, check(result), reading, snapshot === current ? undefined : current);

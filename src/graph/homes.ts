@@ -1,6 +1,9 @@
 import { didYouMean } from "../errors/suggestion.js";
 import { VeranoError } from "../errors/verano-error.js";
-import { type Declaration, isAlive, type Place, type Scope } from "./model.js";
+import { type Cell, type Declaration, isAlive, type Node, type Place, type Scope } from "./model.js";
+
+/** Up to here, looking through a scope's nodes is faster than making a map of them. */
+const FEW_NODES = 16;
 
 /** The scope in which code asks for a scoped component. */
 export function scopeOf({ name }: Declaration, place: Place | undefined): Scope {
@@ -37,4 +40,23 @@ export function homeOf(declaration: Declaration, place: Place | undefined): Scop
       `Run the work inside context.scope(() => …, { name: "${home}" }).`,
     { path: [name] },
   );
+}
+
+/** The scope's object for the cell, if it has one. */
+export function scopedNode(scope: Scope, cell: Cell): Node | undefined {
+  const { nodes } = scope;
+  if (nodes.length <= FEW_NODES) {
+    for (const node of nodes) if (node.cell === cell && node.shared) return node;
+    return undefined;
+  }
+  scope.index ??= new Map(nodes.filter(({ shared }) => shared).map((node) => [node.cell, node]));
+  const node = scope.index.get(cell);
+  return node?.shared ? node : undefined;
+}
+
+/** Makes a new node the scope's object for its cell. */
+export function settle(scope: Scope, node: Node): void {
+  scope.nodes.push(node);
+  scope.index?.set(node.cell, node);
+  node.holds++;
 }

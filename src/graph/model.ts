@@ -40,8 +40,10 @@ export interface Fixed {
 
 /** One way in which code outside singletons has asked for a component; a swap asks again on its behalf. */
 export interface Demand {
-  /** What `with(…)` fixed, if it did. */
-  fixed(): Fixed | undefined;
+  /** The choice that it goes by, or the cells that `with(…)` fixed. */
+  choice(way: "one" | "all"): Cell | readonly Cell[];
+  /** Why it cannot be met, where its choice is empty. */
+  noCandidate(): VeranoError;
   /** A set of `Asked` bits. */
   asked(): number;
   /** Forgets the object that warm reads return. */
@@ -219,6 +221,8 @@ export class Scope implements Place {
   gifts: Gifts | undefined;
   /** Its scoped objects, and the transients that close with it, each held by it. */
   nodes: Node[] = [];
+  /** Its scoped objects by cell, once there are too many to look through. */
+  index: Map<Cell, Node> | undefined = undefined;
   /** What keeps its generation open: itself until it is finished with, and each of its objects until that is closed. */
   holds = 1;
   /** Scopes inside it that are not finished with. They may outlive it, and still see what lives in it by name. */
@@ -245,11 +249,10 @@ export function picks(choice: Node | undefined): readonly Cell[] {
   return (choice?.value as readonly Cell[] | undefined) ?? [];
 }
 
-/** The node itself, or, for one that only waited for another generation's build of its cell, that build. */
-export function originOf(node: Node): Node {
-  let origin = node;
-  while (origin.state === State.Ready && origin.needs?.[0]?.cell === origin.cell) origin = origin.needs[0];
-  return origin;
+/** Another generation's build of the same cell, if the node waits for it, or has done so, in place of running a factory. */
+export function leaderOf(node: Node): Node | undefined {
+  const first = node.needs?.[0];
+  return first?.cell === node.cell ? first : undefined;
 }
 
 /** Sorts in place into the order of completion. */

@@ -32,6 +32,12 @@ export class Owners {
     else (target.closers ??= []).push(hook);
     if (inUse) this.keep(target);
     else if (!held) void this.closer.release([target]);
+    if (target.state === State.Ready) this.stopIfLate(target);
+  }
+
+  /** What begins to take work after `close()` has stopped the rest is stopped too, or the drain would never end. */
+  stopIfLate(node: Node): void {
+    if (this.phase.now === "draining" && node.scope === undefined) this.closer.stop(node);
   }
 
   /** Closes a value that arrived after its build was given up. */

@@ -5,6 +5,7 @@ import { Builds } from "./builds.js";
 import { Catalog } from "./catalog.js";
 import { Choices } from "./choices.js";
 import { Closer } from "./closer.js";
+import { Demands } from "./demands.js";
 import { Generations } from "./generations.js";
 import { Hooks } from "./hooks.js";
 import { Owners } from "./owners.js";
@@ -22,8 +23,7 @@ export class Parts {
   readonly progress = new Progress();
   readonly catalog = new Catalog();
   readonly checks = new Checks();
-  /** Grows whenever code outside singletons asks for a component in a new way. */
-  readonly demands = { count: 0 };
+  readonly demands = new Demands();
   readonly settings: Settings;
   readonly choices: Choices;
   readonly hooks: Hooks;
@@ -48,6 +48,7 @@ export class Parts {
       this.builder.obtain(choice, new Vantage(generation, true), true),
     );
     this.builds = new Builds(settings, ambient, this.generations, this.visibility, this.closer, this.owners, progress);
-    this.builder = new Builder(ambient, this.generations, this.visibility, this.builds, this.choices, this.closer, this.owners, phase);
+    const { generations, visibility, builds, choices, closer, owners, demands } = this;
+    this.builder = new Builder(ambient, generations, visibility, builds, choices, closer, owners, phase, progress, demands);
   }
 }

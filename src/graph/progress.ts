@@ -1,4 +1,4 @@
-/** Lets code wait for a state of the graph. Whatever finishes something calls `notify`. */
+/** Lets code wait for a state of the graph. Whatever finishes something calls `notify`, as does an async build that reads. */
 export class Progress {
   private waiting: { readonly reached: () => boolean; readonly resolve: () => void }[] = [];
   private scheduled = false;

@@ -58,6 +58,7 @@ export class Scopes {
     if (scope.children === 0) return this.finish(scope);
     const { nodes } = scope;
     scope.nodes = nodes.filter(hasNamedHome);
+    scope.index = undefined;
     return this.closer.release(oldestFirst(nodes.filter((node) => !hasNamedHome(node))));
   }
 
@@ -69,12 +70,24 @@ export class Scopes {
     const generation = parent?.generation ?? this.generations.current;
     const scope = new Scope(generation, name, parent, gifts);
     generation.holds++;
-    if (parent !== undefined) parent.children++;
+    if (parent !== undefined) {
+      parent.children++;
+      this.shorten(parent);
+    }
     scope.previous = this.last;
     if (this.last !== undefined) this.last.following = scope;
     this.last = scope;
     this.ambient.open();
     return scope;
+  }
+
+  /** A loop that opens each scope inside the last would make an endless chain, so an ended link that adds nothing goes. */
+  private shorten(scope: Scope): void {
+    const link = scope.parent;
+    if (!link?.over || link.children > 1 || (link.name !== undefined && link.name !== scope.name)) return;
+    scope.parent = link.parent;
+    link.children = 0;
+    void this.empty(link);
   }
 
   private endAfter(scope: Scope, result: PromiseLike<unknown>): Promise<unknown> {
@@ -89,14 +102,25 @@ export class Scopes {
     );
   }
 
-  /** A timer or a socket may keep the scope reachable for long, so it is emptied. */
+  /** Empties the scope, and each ended scope round it that was only waiting for it. */
   private finish(scope: Scope): Promise<unknown> | undefined {
-    const { nodes, parent } = scope;
+    let around = scope.parent;
+    const closing = this.empty(scope);
+    while (around !== undefined && --around.children === 0 && around.over) {
+      const ended = around;
+      around = ended.parent;
+      void this.empty(ended);
+    }
+    return closing;
+  }
+
+  /** A timer or a socket may keep the scope reachable for long, so it must refer to nothing. */
+  private empty(scope: Scope): Promise<unknown> | undefined {
+    const { nodes } = scope;
     scope.nodes = [];
-    scope.gifts = scope.parent = undefined;
+    scope.gifts = scope.parent = scope.index = undefined;
     const closing = nodes.length === 0 ? undefined : this.closer.release(oldestFirst(nodes));
     this.release(scope);
-    if (parent !== undefined && --parent.children === 0 && parent.over) void this.finish(parent);
     return closing;
   }
 }

@@ -1,10 +1,11 @@
 import { VeranoError } from "../errors/verano-error.js";
 import type { Ambient } from "./ambient.js";
 import { handOut } from "./builder.js";
+import { ended } from "./builds.js";
 import { allOf } from "./choices.js";
 import type { Graph } from "./graph.js";
 import { scopeOf } from "./homes.js";
-import { Asked, type Cell, type Declaration, type Demand, type Fixed, Node, type Outcome, picks, type Place, State } from "./model.js";
+import { Asked, Cell, type Declaration, type Demand, type Fixed, Node, type Outcome, picks, type Place, State } from "./model.js";
 import { closedError } from "./phase.js";
 
 const INSTANCE = Asked.One | Asked.Required;
@@ -111,8 +112,13 @@ export class Selector implements Demand {
     );
   }
 
-  fixed(): Fixed | undefined {
-    return this.#fixed?.();
+  choice(way: "one" | "all"): Cell | readonly Cell[] {
+    const { declaration } = this.#subject;
+    return this.#fixed?.()[way] ?? (way === "one" ? declaration.one : allOf(declaration));
+  }
+
+  noCandidate(): VeranoError {
+    return this.#subject.declaration.menu.noCandidate();
   }
 
   asked(): number {
@@ -139,11 +145,18 @@ export class Selector implements Demand {
     const given = this.#given(place, Asked.All);
     if (given !== undefined) return [[GIVEN, given.value]];
     const { builder } = this.#subject.graph.parts;
-    const values = this.#cells("all", place)
-      .filter(({ recipe }) => wanted(recipe!.qualifier))
-      .map((cell): [string | undefined, unknown] => [cell.recipe!.qualifier, handOut(builder.obtain(cell, place, this.#shares(Asked.All)))]);
+    const nodes: Node[] = [];
+    try {
+      for (const cell of this.#cells("all", place)) {
+        if (wanted(cell.recipe!.qualifier)) nodes.push(builder.obtain(cell, place, this.#shares(Asked.All)));
+      }
+    } catch (error) {
+      // The caller never gets the promises of the earlier ones, so their failures would be unhandled rejections.
+      for (const node of nodes) if (node.state === State.Pending) void ended(node);
+      throw error;
+    }
     if (!place?.tracked) this.#note(Asked.All, undefined, place);
-    return values;
+    return nodes.map((node) => [node.cell.recipe!.qualifier, handOut(node)]);
   }
 
   #enter(): Place | undefined {
@@ -164,9 +177,8 @@ export class Selector implements Demand {
   }
 
   #cells(way: "one" | "all", place: Place | undefined): readonly Cell[] {
-    if (this.#fixed !== undefined) return this.#fixed()[way];
-    const { graph, declaration } = this.#subject;
-    return picks(graph.parts.builder.obtain(way === "one" ? declaration.one : allOf(declaration), place, true));
+    const choice = this.choice(way);
+    return choice instanceof Cell ? picks(this.#subject.graph.parts.builder.obtain(choice, place, true)) : choice;
   }
 
   #shares(how: number): boolean {
@@ -177,9 +189,8 @@ export class Selector implements Demand {
   #note(how: number, node: Node | undefined, place: Place | undefined): void {
     const { graph, declaration } = this.#subject;
     if ((this.#asked | how) !== this.#asked) {
-      if (this.#asked === 0) declaration.demands = [...declaration.demands, this];
       this.#asked |= how;
-      graph.parts.demands.count++;
+      graph.parts.demands.note(declaration, this);
     }
     const { current } = graph.parts.generations;
     if (how === INSTANCE && node?.state === State.Ready && node.cell.current === node && (place?.generation ?? current) === current) {
@@ -188,8 +199,7 @@ export class Selector implements Demand {
   }
 
   #noCandidate(place: Place | undefined): never {
-    const { graph, declaration } = this.#subject;
-    throw this.#ambient.lookAt(place?.generation ?? graph.parts.generations.current, () => declaration.menu.noCandidate());
+    throw this.#ambient.lookAt(place?.generation ?? this.#subject.graph.parts.generations.current, () => this.noCandidate());
   }
 
   #notReady(outcome: Outcome): VeranoError {

@@ -16,6 +16,11 @@ export class Shares {
     node.share = share;
   }
 
+  /** Gives a value a holder that never leaves, so that it is not closed whoever else returns it. */
+  protect(value: unknown): void {
+    if (isObject(value)) this.byValue.set(value, { value, holders: 1, closeable: false });
+  }
+
   /** Makes a wrapper from `intercept` stand for the value that it wraps. */
   alias(wrapper: object, share: Share): void {
     if (!this.byValue.has(wrapper)) this.byValue.set(wrapper, share);

@@ -9,6 +9,7 @@ import { listed } from "./generations.js";
 import type { Cell, Node } from "./model.js";
 import type { Parts } from "./parts.js";
 import { closedError } from "./phase.js";
+import { stillHolds } from "./reads.js";
 import { type Steps, within } from "./steps.js";
 
 /** What starts a swap: new properties, or one object to make anew. */
@@ -86,10 +87,12 @@ export class Swap {
   }
 
   private *apply(change: Change): Steps {
-    const { catalog, closer, settings } = this.parts;
-    // An object that holds an unfinished build depends on reads that have not happened yet.
+    const { catalog, closer, progress, settings } = this.parts;
+    // An object that holds an unfinished build depends on reads that have not happened yet. If it is to go whatever they
+    // are, there is no waiting: the build may hang on the very value that this swap corrects.
     for (const node of catalog.hasty()) {
-      for (let [need] = unfinishedNeeds(node); need !== undefined; [need] = unfinishedNeeds(node)) yield this.bounded(ended(need));
+      const isDecided = (): boolean => unfinishedNeeds(node).length === 0 || node.cell.pinned || isTouched(node, change);
+      if (!isDecided()) yield this.bounded(progress.until(() => this.error !== undefined || isDecided()));
     }
     const draft = (this.draft = new Draft(this.parts, change));
     const steps = draft.build();
@@ -151,4 +154,15 @@ export class Swap {
   private requireOpen(): void {
     if (this.parts.phase.now !== "open") throw closedError("A swap was asked for");
   }
+}
+
+/** Whether the change concerns anything that the node, or what it needs however deep, has read so far. */
+function isTouched(node: Node, { snapshot, forced }: Change): boolean {
+  const reached = new Set([node]);
+  for (const { cell, reads, needs } of reached) {
+    if (cell.pinned) continue;
+    if (forced === "all" || forced === cell || reads?.some((read) => !stillHolds(read, snapshot))) return true;
+    for (const need of needs ?? []) reached.add(need);
+  }
+  return false;
 }

@@ -1,6 +1,6 @@
 import type { Catalog } from "./catalog.js";
 import type { Generations } from "./generations.js";
-import { type Cell, type Generation, type Node, picks, State } from "./model.js";
+import { type Cell, type Generation, leaderOf, type Node, picks, State } from "./model.js";
 import { stillHolds } from "./reads.js";
 
 /**
@@ -22,7 +22,14 @@ export class Visibility {
   find(generation: Generation, cell: Cell): Node | null | undefined {
     const seen = this.seen(generation, cell);
     if (seen !== undefined || (this.generations.old.size === 0 && this.generations.draft === undefined)) return seen;
-    return this.elsewhere(cell).find((node) => this.adopt(generation, node));
+    const node = this.fitting(generation, cell);
+    if (node !== undefined) this.place(generation, node);
+    return node;
+  }
+
+  /** A node of another generation that this one may take over. */
+  fitting(generation: Generation, cell: Cell): Node | undefined {
+    return this.elsewhere(cell).find((node) => this.accepts(generation, node));
   }
 
   /** A build in another generation that may yet turn out to fit, and is worth waiting for. */
@@ -70,26 +77,26 @@ export class Visibility {
   }
 
   /** Places a node of another generation in this one, if it fits. */
-  adopt(generation: Generation, node: Node): boolean {
+  private adopt(generation: Generation, node: Node): boolean {
     if (!this.accepts(generation, node)) return false;
     this.place(generation, node);
     return true;
   }
 
-  accepts(generation: Generation, node: Node): boolean {
+  private accepts(generation: Generation, node: Node): boolean {
     if (!node.shared || node.state > State.Ready || generation.discarded) return false;
     return node.cell.pinned || (node.state === State.Ready && this.mayTake(generation, node) && this.fits(node, generation));
   }
 
   /** With `soFar`, unfinished builds are judged by what they have read until now; without, they never fit. */
-  fits(node: Node, generation: Generation, soFar = false): boolean {
+  fits(node: Node, generation: Generation, soFar = false, walked = new Set<Node>()): boolean {
+    if (walked.has(node)) return true;
+    walked.add(node);
     for (const read of node.reads ?? []) if (!stillHolds(read, generation.snapshot)) return false;
     for (const need of node.needs ?? []) {
-      if (need.state < State.Ready && !need.cell.pinned) {
-        if (!soFar || !this.fits(need, generation, true)) return false;
-      } else if (!(need.shared ? this.sees(generation, need) : this.fits(need, generation, soFar))) {
-        return false;
-      }
+      const unfinished = need.state < State.Ready && !need.cell.pinned;
+      if ((unfinished && !soFar) || (need.state === State.Failed && generation.draft?.forces(need.cell))) return false;
+      if (!(need.shared && !unfinished ? this.sees(generation, need) : this.fits(need, generation, soFar, walked))) return false;
     }
     return true;
   }
@@ -134,7 +141,9 @@ export class Visibility {
     return node.until === 0 || generation !== this.generations.current;
   }
 
+  /** A build may outlive its generation while a follower holds it, so leaders count too. */
   private elsewhere(cell: Cell): Node[] {
-    return [cell.current, ...this.generations.sides().map(({ own }) => own.get(cell))].filter((node) => !!node);
+    const withLeaders = (node: Node | null | undefined): Node[] => (node ? [...withLeaders(leaderOf(node)), node] : []);
+    return [cell.current, ...this.generations.sides().map(({ own }) => own.get(cell))].flatMap(withLeaders);
   }
 }
