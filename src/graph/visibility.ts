@@ -92,11 +92,15 @@ export class Visibility {
   fits(node: Node, generation: Generation, soFar = false, walked = new Set<Node>()): boolean {
     if (walked.has(node)) return true;
     walked.add(node);
+    // A follower that is about to turn its leader down has read nothing yet.
+    const leader = node.state === State.Pending ? leaderOf(node) : undefined;
+    if (leader !== undefined && !this.fits(leader, node.generation!, true)) return true;
     for (const read of node.reads ?? []) if (!stillHolds(read, generation.snapshot)) return false;
     for (const need of node.needs ?? []) {
       const unfinished = need.state < State.Ready && !need.cell.pinned;
       if ((unfinished && !soFar) || (need.state === State.Failed && generation.draft?.forces(need.cell))) return false;
-      if (!(need.shared && !unfinished ? this.sees(generation, need) : this.fits(need, generation, soFar, walked))) return false;
+      const byContent = unfinished || !need.shared || (soFar && this.isUndecided(generation, need.cell));
+      if (!(byContent ? this.fits(need, generation, soFar, walked) : this.sees(generation, need))) return false;
     }
     return true;
   }
@@ -119,6 +123,12 @@ export class Visibility {
     if (own !== undefined || current === undefined) return own;
     if (cell.pinned) return current;
     return (generation.draft ? generation.draft.keeps(current) : current.since <= generation.id) ? current : undefined;
+  }
+
+  /** Whether the generation has yet to take over, or turn down, another generation's object for the cell. */
+  private isUndecided(generation: Generation, cell: Cell): boolean {
+    const seen = this.seen(generation, cell);
+    return seen?.state === State.Pending && leaderOf(seen) !== undefined;
   }
 
   /** A choice counts by its result, so that a changed key that leaves the choice alone rebuilds nothing. */
