@@ -30,7 +30,7 @@ export class Registry {
 
   constructor(
     private readonly context: AppContext,
-    private readonly graph: Graph,
+    readonly graph: Graph,
     private readonly gifts: readonly ContextGift[],
   ) {
     const { shares } = graph.parts.closer;
