@@ -1,9 +1,9 @@
 import { expect } from "chai";
 import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
 import { promisify } from "node:util";
-import ts from "typescript";
+import { compiled, hasCast } from "../support/compiler.js";
 
 const run = promisify(execFile);
 
@@ -22,25 +22,10 @@ const examples = pages.flatMap(examplesOf);
 
 describe("the examples of the README and the docs", function () {
   this.timeout(120_000);
-  let folder, program;
+  let folder, program, fileOf, complaints;
 
   before(() => {
-    // Inside the package, so that "verano" resolves to its build, as it would for a user.
-    mkdirSync("build", { recursive: true });
-    folder = resolve(mkdtempSync("build/examples-"));
-    const files = examples.map(({ name, code }) => {
-      writeFileSync(join(folder, `${name}.ts`), code);
-      return join(folder, `${name}.ts`);
-    });
-    program = ts.createProgram(files, {
-      strict: true,
-      noImplicitOverride: true,
-      skipLibCheck: true,
-      target: ts.ScriptTarget.ES2022,
-      module: ts.ModuleKind.NodeNext,
-      moduleDetection: ts.ModuleDetectionKind.Force,
-      types: ["node"],
-    });
+    ({ folder, program, fileOf, complaints } = compiled(Object.fromEntries(examples.map(({ name, code }) => [name, code]))));
     program.emit();
   });
 
@@ -48,14 +33,11 @@ describe("the examples of the README and the docs", function () {
 
   it("compile under strict", () => {
     expect(examples).to.not.be.empty;
-    const host = { getCanonicalFileName: String, getCurrentDirectory: () => folder, getNewLine: () => "\n" };
-    expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).to.equal("");
+    expect(complaints()).to.equal("");
   });
 
   it("need no cast", () => {
-    const isCast = (node) => (ts.isAsExpression(node) && !ts.isConstTypeReference(node.type)) || ts.isNonNullExpression(node) || node.kind === ts.SyntaxKind.AnyKeyword;
-    const hasCast = (node) => isCast(node) || ts.forEachChild(node, hasCast);
-    expect(examples.filter(({ name }) => hasCast(program.getSourceFile(join(folder, `${name}.ts`)))).map(({ place }) => place)).to.eql([]);
+    expect(examples.filter(({ name }) => hasCast(fileOf(name))).map(({ place }) => place)).to.eql([]);
   });
 
   for (const { name, output, place } of examples.filter(({ output }) => output !== undefined)) {
