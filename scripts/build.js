@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
 const STAGE = "build/next-dist";
@@ -21,6 +21,7 @@ export function build() {
     const tsc = ["node_modules/typescript/bin/tsc", "--outDir", STAGE];
     const { status } = spawnSync(process.execPath, tsc, { stdio: ["ignore", process.stderr, process.stderr] });
     if (status !== 0) throw new Error("The build failed, and dist is unchanged. Correct the errors above.");
+    chmodSync(join(STAGE, "cli/main.js"), 0o755);
     publish();
     writeFileSync(STAMP, sources + distDigest());
   } finally {

@@ -1,0 +1,65 @@
+import { VrAppContext } from "../context/vr-app-context.js";
+import { VeranoError } from "../errors/verano-error.js";
+import { type Disk, readFromDisk } from "../files/disk.js";
+import { Configuration } from "../props/configuration.js";
+import type { Snapshot } from "../props/snapshot.js";
+import { SourceProps } from "../props/source-props.js";
+import { fixedSource } from "../props/source.js";
+import type { Findings } from "./findings.js";
+import type { Invocation } from "./invocation.js";
+import { UsageError } from "./report.js";
+
+class LoadedProps extends SourceProps {}
+
+/** The properties and the context that the application would have, made of all that can be read in spite of faults. */
+export class Application {
+  readonly snapshot: Snapshot;
+  readonly context: VrAppContext;
+  /** Whether the files have no fault. If they have, the application would not start, so no factory may run. */
+  readonly sound: boolean;
+
+  constructor(
+    invocation: Invocation,
+    readonly findings: Findings,
+  ) {
+    const configuration = configurationOf(invocation);
+    const { snapshot, faults } = loadAroundFaults(configuration);
+    this.snapshot = snapshot;
+    this.sound = faults.length === 0;
+    findings.redact = (text) => snapshot.redact(text);
+    for (const fault of faults) findings.error(fault);
+    for (const warning of snapshot.warnings) findings.warning(warning);
+
+    const profiles = (): readonly string[] => configuration.profiles;
+    const sources = configuration.namespaces.map((name) => [name, new LoadedProps({ ...fixedSource(snapshot.table(name)), profiles })] as const);
+    this.context = new VrAppContext(Object.fromEntries(sources));
+    this.context.on("warning", (warning) => {
+      // `check` reports an entry in the wrong letter case as one that applies to nothing.
+      if (invocation.command !== "check" || warning.code !== "UNKNOWN_QUALIFIER") findings.warning(warning);
+    });
+  }
+}
+
+function configurationOf({ args, envPrefix }: Invocation): Configuration {
+  try {
+    return Configuration.standard(args, { envPrefix });
+  } catch (error) {
+    throw error instanceof VeranoError ? new UsageError(error.message) : error;
+  }
+}
+
+/** A namespace is read only up to its first bad file, so the load is repeated without that file until none is left. */
+function loadAroundFaults(configuration: Configuration): { snapshot: Snapshot; faults: VeranoError[] } {
+  const bad = new Map<string, VeranoError>();
+  for (;;) {
+    const known = bad.size;
+    const others: VeranoError[] = [];
+    let reading: string | undefined;
+    const disk: Disk = (path) => (bad.has(path) ? undefined : readFromDisk((reading = path)));
+    const snapshot = configuration.load(undefined, disk, (fault) => {
+      if (fault.code === "BAD_FILE" && reading !== undefined) bad.set(reading, fault);
+      else others.push(fault);
+    });
+    if (bad.size === known) return { snapshot, faults: [...bad.values(), ...others] };
+  }
+}

@@ -1,0 +1,49 @@
+import { keylessError } from "../../components/registry.js";
+import { overrides, takesArguments } from "../../components/vr-component.js";
+import type { ComponentClass } from "../../contracts/app-context.js";
+import { didYouMean } from "../../errors/suggestion.js";
+import { VeranoError } from "../../errors/verano-error.js";
+import { lastSegment, QUALIFIERS } from "../../graph/qualifier-entry.js";
+import { nameOf } from "../../graph/selectable.js";
+import type { Application } from "../application.js";
+import { buildAll } from "../building.js";
+import { choosable, isBase } from "../declared.js";
+import type { Invocation } from "../invocation.js";
+import type { Coverage } from "../report.js";
+
+/** Adds every fault of the wiring to the findings. */
+export async function check(application: Application, classes: readonly ComponentClass[], { module, build }: Invocation): Promise<Coverage> {
+  const { context, findings } = application;
+  const names = new Set<string>();
+  for (const type of classes) {
+    const name = nameOf(type);
+    if (names.has(name)) findings.error(sharedName(name));
+    names.add(name);
+    // The arguments of a base class come from its subclasses, each of which is an identity of its own.
+    if (takesArguments(type) && !overrides(type, "componentKey") && !isBase(type, classes)) findings.error(keylessError(name));
+  }
+  const buildable = choosable(application, classes);
+  if (build && application.sound) {
+    context.on("built", ({ component }) => names.add(component));
+    await buildAll(application, buildable);
+  }
+  checkEntries(application, names, module);
+  return { checked: classes.filter((type) => !takesArguments(type)).map(nameOf), skipped: classes.filter(takesArguments).map(nameOf) };
+}
+
+function checkEntries({ snapshot, findings }: Application, names: ReadonlySet<string>, module: string): void {
+  const table = snapshot.table(QUALIFIERS);
+  for (const entry of table.keys()) {
+    if (names.has(entry) || names.has(lastSegment(entry))) continue;
+    const suggestion = didYouMean(entry, names) || didYouMean(lastSegment(entry), names);
+    const message =
+      `The entry ${JSON.stringify(entry)} (${table.origin(entry)}) names no component that ${module} exports.${suggestion} ` +
+      "Correct or remove it; if the component exists, export it, as only exported ones can be checked.";
+    findings.error(new VeranoError("UNKNOWN_QUALIFIER", message));
+  }
+}
+
+function sharedName(name: string): VeranoError {
+  const message = `More than one component is named ${name}, so qualifiers.xml and errors cannot tell them apart. Rename one, or give it a static componentName.`;
+  return new VeranoError("BAD_ARGUMENT", message, { path: [name] });
+}

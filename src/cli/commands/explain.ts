@@ -1,0 +1,77 @@
+import { takesArguments } from "../../components/vr-component.js";
+import type { ComponentClass } from "../../contracts/app-context.js";
+import { didYouMean } from "../../errors/suggestion.js";
+import { entryFor, QUALIFIERS } from "../../graph/qualifier-entry.js";
+import { nameOf } from "../../graph/selectable.js";
+import { describeWire, isActive } from "../../wires/built-in-wire.js";
+import type { Candidate } from "../../wires/candidate.js";
+import type { Candidates } from "../../wires/candidates.js";
+import { Mark, QualifierWire } from "../../wires/marks.js";
+import type { Application } from "../application.js";
+import { attributed, choiceOf, declare } from "../declared.js";
+import type { Invocation } from "../invocation.js";
+import { type ExplainedInstance, type Explanation, UsageError } from "../report.js";
+
+/** Puts the engine's choice for one component into words. No factory runs. */
+export function explain(application: Application, classes: readonly ComponentClass[], invocation: Invocation): Explanation {
+  const { context, findings, snapshot } = application;
+  const subject = declare(application, find(classes, invocation));
+  const { name, lifetime } = subject.declaration;
+  const menu = subject.declaration.menu as Candidates;
+  let chosen: Candidate | undefined;
+  try {
+    chosen = choiceOf(application, subject);
+    if (chosen === undefined) findings.error(menu.noCandidate());
+  } catch (error) {
+    findings.error(error);
+  }
+
+  const asked = (question: () => boolean): boolean => {
+    try {
+      return attributed(application, `A wire of ${name}`, name, question);
+    } catch (error) {
+      // Had it been in the way of the choice, it would be an error already.
+      findings.warning(error);
+      return false;
+    }
+  };
+  const instances = menu.recipes.map(
+    (candidate): ExplainedInstance => ({
+      position: candidate.position,
+      label: candidate.label(),
+      eligible: asked(() => menu.isEligible(candidate)),
+      chosen: candidate === chosen,
+      conditions: candidate.conditions.map((wire) => ({ wire: findings.redact(describeWire(wire)), active: asked(() => isActive(wire, context, name)) })),
+      marks: candidate.wires.filter((wire) => wire instanceof Mark && !(wire instanceof QualifierWire)).map(describeWire),
+    }),
+  );
+
+  const facts = { component: name, lifetime, profiles: context.profiles, instances };
+  if (chosen === undefined) return { ...facts, choice: null };
+  const entry = entryFor(snapshot.table(QUALIFIERS), name);
+  const runnerUp = menu.recipes[instances.findIndex(({ eligible, chosen }) => eligible && !chosen)];
+  const reason = entry ? `${entry.origin} names it, which outranks all conditions` : rankReason(chosen, runnerUp);
+  return { ...facts, choice: { label: chosen.label(), rule: entry ? "qualifiers" : "rank", reason } };
+}
+
+function rankReason(first: Candidate, second: Candidate | undefined): string {
+  if (second === undefined) return "it is the only eligible instance";
+  const ahead = `it ranks before ${second.label()}, as it`;
+  if (first.priority !== second.priority) return `${ahead} ${first.priority === -Infinity ? "is primary" : `has priority ${first.priority}`}`;
+  return `${ahead} ${first.conditions.length > 0 && second.conditions.length === 0 ? "has a condition" : "is declared earlier"}`;
+}
+
+function find(classes: readonly ComponentClass[], { module, component }: Invocation): ComponentClass {
+  const named = classes.filter((type) => nameOf(type) === component);
+  const [type, other] = named.length > 0 ? named : classes.filter(({ name }) => name === component);
+  if (type === undefined) {
+    const names = classes.map(nameOf);
+    const completed = names.find((name) => name.toLowerCase() === `${component}Component`.toLowerCase());
+    const suggestion = completed === undefined ? didYouMean(component, names) : ` Did you mean ${JSON.stringify(completed)}?`;
+    const offer = names.length <= 20 ? ` It exports: ${names.join(", ")}.` : "";
+    throw new UsageError(`${module} exports no component named ${JSON.stringify(component)}.${suggestion || offer}`);
+  }
+  if (other !== undefined) throw new UsageError(`${module} exports more than one ${component}. Give each a static componentName of its own.`);
+  if (takesArguments(type)) throw new UsageError(`${component} needs constructor arguments. Export a subclass that passes them, and explain that.`);
+  return type;
+}

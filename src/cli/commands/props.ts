@@ -1,0 +1,21 @@
+import { LayeredTable } from "../../props/layered-table.js";
+import { isSecret, looksSecret, MASK } from "../../props/redaction.js";
+import type { Application } from "../application.js";
+import type { Property } from "../report.js";
+
+/** Every key of the files and the command line, in alphabetical order. */
+export function props({ snapshot }: Application): Property[] {
+  const table = snapshot.table("app");
+  if (!(table instanceof LayeredTable)) return [];
+  return [...table.keys()].sort().map((key) => {
+    const shown = (value: string): string => (isSecret(table, key) ? MASK : snapshot.redact(value));
+    const [winner, ...losers] = table.settings(key);
+    const overrides = losers.map(({ value, origin }) => ({ value: hasSecretDefault(value) ? MASK : shown(value), origin }));
+    return { key, value: shown(table.get(key)!), origin: winner!.origin, overrides };
+  });
+}
+
+/** An overridden value is never expanded, so the table does not know the secret in `${DB_PASSWORD:default}`. */
+function hasSecretDefault(value: string): boolean {
+  return [...value.matchAll(/\$\{([^${}:]*):/g)].some(([, name]) => looksSecret(name!.trim()));
+}

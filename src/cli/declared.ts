@@ -1,0 +1,55 @@
+import { takesArguments } from "../components/vr-component.js";
+import type { ComponentClass } from "../contracts/app-context.js";
+import { textOf } from "../errors/thrown.js";
+import { VeranoError } from "../errors/verano-error.js";
+import { QUALIFIERS } from "../graph/qualifier-entry.js";
+import { nameOf, selectorOf } from "../graph/selectable.js";
+import type { Subject } from "../graph/selector.js";
+import type { Candidate } from "../wires/candidate.js";
+import type { Application } from "./application.js";
+
+/** Runs the component's constructor, which only declares. */
+export function declare(application: Application, type: ComponentClass): Subject {
+  return attributed(application, `The constructor of ${nameOf(type)}`, nameOf(type), () => selectorOf(new type(application.context))!.subject());
+}
+
+/** The instance that the engine would choose. Wires run, and no factory. */
+export function choiceOf(application: Application, { graph, declaration }: Subject): Candidate | undefined {
+  const { name, one } = declaration;
+  const cells = attributed(application, `A wire of ${name}`, name, () => graph.parts.choices.unpinned(one, application.snapshot.table(QUALIFIERS)));
+  return cells[0]?.recipe as Candidate | undefined;
+}
+
+/** The classes that have a choice. Why each of the others has none is reported, but for those that need arguments. */
+export function choosable(application: Application, classes: readonly ComponentClass[]): ComponentClass[] {
+  const { findings } = application;
+  return classes.filter((type) => {
+    if (takesArguments(type)) return false;
+    try {
+      const subject = declare(application, type);
+      if (choiceOf(application, subject) !== undefined) return true;
+      const { menu, lifetime } = subject.declaration;
+      // A scope gives such a component its value, and a base class leaves the instances to its subclasses.
+      const meantEmpty = menu.recipes.length === 0 && (lifetime === "scoped" || isBase(type, classes));
+      if (!meantEmpty) findings.warning(menu.noCandidate());
+    } catch (error) {
+      findings.error(error);
+    }
+    return false;
+  });
+}
+
+export function isBase(type: ComponentClass, classes: readonly ComponentClass[]): boolean {
+  return classes.some((other) => other.prototype instanceof type);
+}
+
+/** Runs the user's code, so that a failure names the component. */
+export function attributed<T>({ findings }: Application, what: string, component: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof VeranoError && (error.path.length > 0 || error.message.includes(component))) throw error;
+    const code = error instanceof VeranoError ? error.code : "BUILD_FAILED";
+    throw new VeranoError(code, `${what} failed: ${textOf(error, findings.redact)}`, { path: [component] });
+  }
+}

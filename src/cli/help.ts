@@ -1,0 +1,40 @@
+import type { Command } from "./invocation.js";
+
+const COMMANDS: Readonly<Record<Command, { usage: string; does: string; option?: string }>> = {
+  check: {
+    usage: "check <module>",
+    does: "Report every fault in the files and the wiring, running no factory.",
+    option: "--build            check: also build and close everything",
+  },
+  graph: {
+    usage: "graph <module>",
+    does: "Build the components, print what needs what, and close them.",
+    option: "--format=FORMAT    graph: text (the default), mermaid, dot or svg",
+  },
+  explain: { usage: "explain <module> <Component>", does: "Show why each instance is in or out, and which rule chose." },
+  props: { usage: "props", does: "List each property with its value, its origin and what it overrides." },
+};
+
+const SHARED = [
+  "--profile=A,B      the active profiles (default: VERANO_PROFILE)",
+  "--resources=DIR    the folder of the files (default: VERANO_RESOURCES, else resources)",
+  "--env-prefix=NAME  the application's envPrefix option",
+  "--KEY=VALUE        set a property; all after -- also goes to the application",
+  "--json             print JSON, for errors too",
+  "-h, --help         print this help",
+  "-v, --version      print the version",
+];
+
+/** The help of one command, or of all. */
+export function helpFor(command: Command | undefined): string {
+  const shown = command === undefined ? Object.values(COMMANDS) : [COMMANDS[command]];
+  const options = [...shown.flatMap(({ option }) => option ?? []), ...SHARED];
+  return [
+    "Usage:",
+    ...shown.map(({ usage, does }) => `  verano ${usage} [options]\n      ${does}`),
+    ...(command === "props" ? [] : ["\n<module> is a JavaScript or TypeScript file that exports component classes."]),
+    "\nOptions:",
+    ...options.map((option) => `  ${option}`),
+    "\nExit status: 0 fine, 1 faults found, 2 wrong usage.",
+  ].join("\n");
+}

@@ -1,0 +1,101 @@
+import { parseArgs } from "node:util";
+import { didYouMean } from "../errors/suggestion.js";
+import { UsageError } from "./report.js";
+
+const OPTIONS = {
+  profile: { type: "string" },
+  resources: { type: "string" },
+  "env-prefix": { type: "string" },
+  format: { type: "string" },
+  build: { type: "boolean" },
+  json: { type: "boolean" },
+  help: { type: "boolean", short: "h" },
+  version: { type: "boolean", short: "v" },
+} as const;
+const OPERANDS = { check: ["<module>"], graph: ["<module>"], explain: ["<module>", "<Component>"], props: [] } as const;
+const OWNERS = { build: "check", format: "graph" } as const;
+const FORMATS = ["text", "mermaid", "dot", "svg"] as const;
+
+export type Command = keyof typeof OPERANDS;
+const COMMANDS = Object.keys(OPERANDS) as Command[];
+
+/** A command line that has been understood. */
+export interface Invocation {
+  readonly command: Command;
+  /** Empty for a command that takes none, as is `component`. */
+  readonly module: string;
+  readonly component: string;
+  readonly build: boolean;
+  readonly format: (typeof FORMATS)[number];
+  readonly envPrefix: string | undefined;
+  /** The command line that the application's context gets. */
+  readonly args: readonly string[];
+}
+
+/** Known even of a command line that is refused, so that the refusal is JSON too. */
+export function wantsJson(args: readonly string[]): boolean {
+  return split(args).own.includes("--json");
+}
+
+export function parseInvocation(line: readonly string[]): Invocation | { about: "help" | "version"; command: Command | undefined } {
+  const { own, rest } = split(line);
+  const { tokens, positionals } = parseArgs({ args: own, options: OPTIONS, strict: false, tokens: true });
+  const values = new Map<string, string | undefined>();
+  const args: string[] = [];
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const { name, value } = token;
+    checkOption(token);
+    values.set(name, value);
+    if (name === "profile" || name === "resources" || !Object.hasOwn(OPTIONS, name)) args.push(`--${name}=${value}`);
+  }
+
+  const asksHelp = positionals[0] === "help";
+  const [word, ...operands] = positionals.slice(Number(asksHelp));
+  const command = word === undefined ? undefined : oneOf("command", word, COMMANDS);
+  if (asksHelp || values.has("help")) return { about: "help", command };
+  if (values.has("version")) return { about: "version", command };
+  if (command === undefined) throw new UsageError(`Name a command: ${COMMANDS.join(", ")}. See verano --help.`);
+  checkOperands(command, operands);
+  for (const [option, owner] of Object.entries(OWNERS)) {
+    if (values.has(option) && command !== owner) throw new UsageError(`--${option} is an option of verano ${owner}, not of verano ${command}.`);
+  }
+  if (values.has("format") && values.has("json")) throw new UsageError("--json and --format each choose the output. Give only one.");
+  const [module = "", component = ""] = operands;
+  const format = oneOf("format", values.get("format") ?? "text", FORMATS);
+  return { command, module, component, format, build: values.has("build"), envPrefix: values.get("env-prefix"), args: [...args, ...rest] };
+}
+
+function split(args: readonly string[]): { own: string[]; rest: string[] } {
+  const end = args.includes("--") ? args.indexOf("--") : args.length;
+  return { own: args.slice(0, end), rest: args.slice(end + 1) };
+}
+
+/** Any other `--key=value` is a property, as it would be for the application, unless it looks like a slip. */
+function checkOption(option: { name: string; rawName: string; value: string | undefined; inlineValue: boolean | undefined }): void {
+  const { name, rawName, value, inlineValue } = option;
+  if (!Object.hasOwn(OPTIONS, name)) {
+    const suggestion = didYouMean(name, Object.keys(OPTIONS)).replace('"', '"--');
+    if (suggestion === "" && inlineValue) return;
+    throw new UsageError(`${rawName} is no option of verano.${suggestion} See verano --help; the application's own arguments go after "--".`);
+  }
+  if (OPTIONS[name as keyof typeof OPTIONS].type === "boolean") {
+    if (value !== undefined) throw new UsageError(`${rawName} takes no value.`);
+  } else if (!value || (!inlineValue && value.startsWith("-"))) {
+    throw new UsageError(`${rawName} needs a value: write ${rawName}=…`);
+  }
+}
+
+function checkOperands(command: Command, operands: readonly string[]): void {
+  const wanted: readonly string[] = OPERANDS[command];
+  const usage = `Write: ${["verano", command, ...wanted].join(" ")}`;
+  if (operands.length < wanted.length) throw new UsageError(`${wanted[operands.length]} is missing. ${usage}`);
+  // `props` lets a module pass, so that one command can replace another in a line. The surplus is not quoted: it may be a secret.
+  if (operands.length > Math.max(wanted.length, 1)) throw new UsageError(`There are too many arguments. ${usage}`);
+}
+
+function oneOf<Word extends string>(kind: string, word: string, known: readonly Word[]): Word {
+  const found = known.find((other) => other === word);
+  if (found !== undefined) return found;
+  throw new UsageError(`${JSON.stringify(word)} is no ${kind}.${didYouMean(word, known)} The ${kind}s are: ${known.join(", ")}.`);
+}
