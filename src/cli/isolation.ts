@@ -39,6 +39,8 @@ function ask(job: Job): Promise<Answer> {
 }
 
 function endedEarly({ module }: Job, how: string): VeranoError {
-  const message = `${module}, or one of its factories, ended the process (${how}). Name a module that only declares components, and throw in place of process.exit().`;
+  const message =
+    `${module}, or one of its factories, ended the process (${how}). ` +
+    "Name a module that only declares components, and throw in place of process.exit().";
   return new VeranoError("BUILD_FAILED", message);
 }

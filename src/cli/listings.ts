@@ -29,7 +29,8 @@ export function explanationText({ component, lifetime, profiles, instances, choi
   const rows = instances.map(({ label, eligible, chosen, conditions, marks }) => {
     const reasons = conditions.map(({ wire, active }) => `${wire} is ${active ? "active" : "not active"}`);
     const why = printable([...(reasons.length > 0 ? reasons : ["no condition"]), ...marks].join("; "));
-    return `${chosen ? paint("green", "*") : " "} ${printable(label).padEnd(width)}  ${eligible ? paint("green", "in ") : paint("red", "out")}  ${why}`;
+    const state = eligible ? paint("green", "in ") : paint("red", "out");
+    return `${chosen ? paint("green", "*") : " "} ${printable(label).padEnd(width)}  ${state}  ${why}`;
   });
   return lines([
     `${paint("bold", printable(component))} (${lifetime}), ${profiles.length > 0 ? `profile ${printable(profiles.join(", "))}` : "no profile"}`,

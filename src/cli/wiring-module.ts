@@ -58,7 +58,7 @@ async function registerTsx(module: string): Promise<void> {
   const require = createRequire(import.meta.url);
   // Cached first, or tsx would compile a second copy for a CommonJS module that requires it.
   require("../index.js");
-  // The ES build: the CommonJS one beside it does not find its own hooks in every version.
+  // The ES build: the CommonJS one beside it does not find its own hooks (seen in tsx 4.23).
   const esm = installed("tsx/esm/api", module)!.replace(/\.cjs$/, ".mjs");
   ((await import(pathToFileURL(esm).href)) as Api).register();
   (require(installed("tsx/cjs/api", module)!) as Api).register();

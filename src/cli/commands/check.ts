@@ -44,6 +44,8 @@ function checkEntries({ snapshot, findings }: Application, names: ReadonlySet<st
 }
 
 function sharedName(name: string): VeranoError {
-  const message = `More than one component is named ${name}, so qualifiers.xml and errors cannot tell them apart. Rename one, or give it a static componentName.`;
+  const message =
+    `More than one component is named ${name}, so qualifiers.xml and errors cannot tell them apart. ` +
+    "Rename one, or give it a static componentName.";
   return new VeranoError("BAD_ARGUMENT", message, { path: [name] });
 }

@@ -41,7 +41,10 @@ export function explain(application: Application, classes: readonly ComponentCla
       label: candidate.label(),
       eligible: asked(() => menu.isEligible(candidate)),
       chosen: candidate === chosen,
-      conditions: candidate.conditions.map((wire) => ({ wire: findings.redact(describeWire(wire)), active: asked(() => isActive(wire, context, name)) })),
+      conditions: candidate.conditions.map((wire) => ({
+        wire: findings.redact(describeWire(wire)),
+        active: asked(() => isActive(wire, context, name)),
+      })),
       marks: candidate.wires.filter((wire) => wire instanceof Mark && !(wire instanceof QualifierWire)).map(describeWire),
     }),
   );

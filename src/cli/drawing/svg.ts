@@ -4,6 +4,8 @@ import { installed } from "../installed.js";
 import { UsageError } from "../report.js";
 import { dot } from "./dot.js";
 
+const FONTS = "Menlo,Consolas,DejaVu Sans Mono,monospace";
+
 interface VizModule {
   instance(): Promise<{ renderString(source: string, options: { format: string }): string }>;
 }
@@ -19,6 +21,6 @@ export async function svgRenderer(): Promise<(graph: ComponentGraph) => string> 
   return (graph) => {
     const svg = viz.renderString(dot(graph), { format: "svg" });
     // The preamble names Graphviz's version, which would change a committed picture at every update.
-    return svg.slice(svg.indexOf("<svg"));
+    return svg.slice(svg.indexOf("<svg")).replace(/font-family="[^"]*"/g, `font-family="${FONTS}"`);
   };
 }
