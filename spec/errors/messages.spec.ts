@@ -4,7 +4,7 @@ import {
   AppPropsOf, ProfileWire, PropertyWire, QualifierWire, VeranoError, VrAppContext, VrCloseableInstance, VrInstance,
   VrScopedComponent,
 } from "../../src/index.js";
-import { closedAfterTest, component, liveContext, rejection, tempFolder, thrown } from "../support/worlds.js";
+import { closedAfterTest, component, eventsOf, liveContext, rejection, tempFolder, thrown } from "../support/worlds.js";
 
 const Items = component("Items", () => [
   new VrInstance(() => "real", new ProfileWire("prod"), new QualifierWire("realItems")),
@@ -63,8 +63,7 @@ describe("the message of", () => {
     const Order = orderOn(Stock);
     expectError(thrown(() => liveContext().context.get(Order)), "CYCLE",
       "Components need one another in a cycle: Order → Stock → Order. Break it: let one of them hold the other's component, and " +
-        "call instance() when it uses the object, not in its factory.",
-      "Path: Order → Stock → Order");
+        "call instance() when it uses the object, not in its factory.");
   });
 
   it("BUILD_FAILED quotes the factory's error, with the path to it", () => {
@@ -98,7 +97,7 @@ describe("the message of", () => {
   it("INVALID_PROPERTY gives the line, the value and the form that is wanted", () => {
     const props = new AppPropsOf(contextOver({ "app.properties": "port=80a\ntimeout=soon" }));
     expectError(thrown(() => props.integer("port")), "INVALID_PROPERTY",
-      'The property "port" (app.properties:1) must be a whole number such as 8080, of less than 2^53, but it is "80a".');
+      'The property "port" (app.properties:1) must be a whole number such as 8080 (below 2^53), but it is "80a".');
     expectError(thrown(() => props.duration("timeout")), "INVALID_PROPERTY",
       'The property "timeout" (app.properties:2) must be a duration with its unit, such as 250ms, 30s, 5m, 2h or 1d, but it is ' +
         '"soon".');
@@ -123,7 +122,8 @@ describe("the message of", () => {
 
   it("BAD_ARGUMENT asks for the context that was left out", () => {
     expectError(thrown(() => new Items()), "BAD_ARGUMENT",
-      "The context of Items must be a VrAppContext or a TestContext, but it is undefined.");
+      "The context of Items must be a VrAppContext or a TestContext, but it is undefined. Write new Items(context), and pass it on " +
+        "with super(context, …).");
   });
 
   it("NO_SCOPE shows how to open one", () => {
@@ -151,5 +151,33 @@ describe("the message of", () => {
     await context.close();
     expectError(thrown(() => context.get(Items)), "CLOSED",
       "Items was asked for, but the context is closed. Finish the work before close(), or do it in a scope, which close() waits for.");
+  });
+});
+
+describe("A slip in a call", () => {
+  class Real {}
+  const Db = component("Db", () => [() => 1]);
+  const slips = [
+    [() => new VrAppContext({ watch: true }), "options come second. Write new VrAppContext(process.argv.slice(2), { watch: … })."],
+    [() => new VrAppContext({}, { drainMs: -1 }), "0 or more, but it is -1."],
+    [(context) => context.get(component("Db", () => [Real])), "but it is the class Real. Write () => new Real()."],
+    [(context) => context.get(component("Db", () => [new VrInstance(() => 1, ProfileWire)])), "but it is the class ProfileWire. Put new before it."],
+    [(context) => context.get(component("Db", () => [new VrInstance(() => 1, { isActive: async () => true })])), "Move the async work into a factory."],
+    [(context) => context.get(new Db(context)), "Pass its class, or call its instance()."],
+    [(context) => context.get([Db]), "Spread it: start(...classes)."],
+  ];
+  for (const [slip, advice] of slips) {
+    it(`is told: ${advice}`, () => {
+      const { code, message } = thrown(() => slip(liveContext().context));
+      expect(code).to.equal("BAD_ARGUMENT");
+      expect(message).to.include(advice);
+    });
+  }
+
+  it("gets a warning when an interceptor forgets to return", () => {
+    const { context } = liveContext({}, { intercept: () => undefined });
+    const warnings = eventsOf(context, "warning");
+    context.get(Db);
+    expect(warnings.map(({ message }) => message)).to.eql(["The option intercept returned undefined for Db, and callers get that. Return the value, or a wrapper of it."]);
   });
 });

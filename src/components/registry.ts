@@ -82,7 +82,8 @@ export function keylessError(name: string): VeranoError {
 export function registryOf(context: unknown, user: ComponentType | string): Registry {
   const registry = (context as { [REGISTRY]?(): Registry } | null | undefined)?.[REGISTRY]?.();
   if (registry !== undefined) return registry;
-  throw badArgument(`The context of ${typeof user === "string" ? user : nameOf(user)}`, "a VrAppContext or a TestContext", context);
+  const advice = typeof user === "string" ? "" : `Write new ${nameOf(user)}(context), and pass it on with super(context, …).`;
+  throw badArgument(`The context of ${typeof user === "string" ? user : nameOf(user)}`, "a VrAppContext or a TestContext", context, advice);
 }
 
 /** A component's selectors for `with(…)`, by the instances that they match, so that equal calls share one. */

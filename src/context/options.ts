@@ -3,6 +3,7 @@ import type { InstanceInfo } from "../contracts/events.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { APP_RULES, type AppPropsOptions } from "../props/app-options.js";
 import { ANYTHING, checkOptions, type Rule } from "../props/option-rules.js";
+import { isProps } from "../props/props.js";
 
 /** How a context reads, watches, swaps and closes. `resources`, `env` and `envPrefix` apply to a context made from arguments. */
 export interface ContextOptions extends AppPropsOptions {
@@ -55,4 +56,12 @@ export function idleOptions(options: ContextOptions): VeranoError[] {
       const message = `The option ${name} has no effect on a context that is assembled by hand. Write new AppProps(args, { ${name} }).`;
       return new VeranoError("BAD_ARGUMENT", message);
     });
+}
+
+/** Options that are passed first would be taken for namespaces. */
+export function requireNoOptionsIn(source: unknown): void {
+  const [name] = Object.entries(source ?? {}).find(([name, value]) => Object.hasOwn(RULES, name) && !isProps(value)) ?? [];
+  if (name === undefined) return;
+  const message = `"${name}" is an option, and options come second. Write new VrAppContext(process.argv.slice(2), { ${name}: … }).`;
+  throw new VeranoError("BAD_ARGUMENT", message);
 }

@@ -6,14 +6,14 @@ import type { ComponentGraph } from "../contracts/component-graph.js";
 import type { ContextEvents, ReloadReport } from "../contracts/events.js";
 import type { VeranoError } from "../errors/verano-error.js";
 import { Graph } from "../graph/graph.js";
-import { isComponentClass } from "../graph/selectable.js";
+import { isComponentClass, selectorOf } from "../graph/selectable.js";
 import type { Selector } from "../graph/selector.js";
 import { badArgument } from "../props/arguments.js";
 import { Configuration } from "../props/configuration.js";
 import { PropsView } from "../props/props-view.js";
 import type { Props } from "../props/props.js";
 import { Events } from "./events.js";
-import { checkContextOptions, type ContextOptions, idleOptions, LONGEST_WAIT } from "./options.js";
+import { checkContextOptions, type ContextOptions, idleOptions, LONGEST_WAIT, requireNoOptionsIn } from "./options.js";
 import { Reloader } from "./reloader.js";
 import { closeOnSignals } from "./signals.js";
 
@@ -35,6 +35,7 @@ export class VrAppContext implements AppContext {
    */
   constructor(source: readonly string[] | Readonly<Record<string, Props>> = process.argv.slice(2), options: ContextOptions = {}) {
     checkContextOptions(options);
+    requireNoOptionsIn(source);
     const { resources, env, envPrefix, watch, given = [] } = options;
     const gifts = Given.forContext(given);
     const configuration = isArguments(source) ? Configuration.standard(source, { resources, env, envPrefix }) : new Configuration(source);
@@ -133,7 +134,7 @@ export class VrAppContext implements AppContext {
   }
 
   #construct<T>(type: ComponentClass<T>): { instance(): T } {
-    if (!isComponentClass(type)) throw badArgument("The argument of get() or start()", "a subclass of VrComponent", type);
+    if (!isComponentClass(type)) throw notComponentClass(type);
     const component = new type(this);
     const selector = this.#registry.byClass.get(type);
     if (selector !== undefined && !overrides(type, "instance")) this.#shortcuts.set(type, selector);
@@ -143,4 +144,9 @@ export class VrAppContext implements AppContext {
 
 function isArguments(source: unknown): source is readonly string[] {
   return Array.isArray(source);
+}
+
+function notComponentClass(actual: unknown): VeranoError {
+  const advice = Array.isArray(actual) ? "Spread it: start(...classes)." : selectorOf(actual) && "Pass its class, or call its instance().";
+  return badArgument("The argument of get() or start()", "a subclass of VrComponent", actual, advice);
 }

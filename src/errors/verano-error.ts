@@ -24,7 +24,7 @@ export class VeranoError extends Error {
 
   constructor(code: ErrorCode, message: string, options: { path?: readonly string[]; cause?: unknown } = {}) {
     const path = options.path ?? [];
-    const evident = path.length < 2 && path.every((name) => message.includes(name));
+    const evident = message.includes(arrows(path));
     super(evident ? message : message + pathLine(path), "cause" in options ? { cause: options.cause } : undefined);
     this.code = code;
     this.path = path;
@@ -40,10 +40,13 @@ export function retold(error: VeranoError, change: { within?: string; advice?: s
   const detail = error.message.endsWith(line) ? error.message.slice(0, -line.length) : error.message;
   const path = change.within === undefined ? error.path : [change.within, ...error.path];
   const message = change.advice === undefined ? detail : `${detail}\n${change.advice}`;
+  // The frames that matter are those of the place where it first went wrong, and to take new ones at each level is slow.
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, "stackTraceLimit", 0);
   const result = new VeranoError(error.code, message, "cause" in error ? { path, cause: error.cause } : { path });
-  // The frames that matter are those of the place where it first went wrong.
+  Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
   const header = String(error);
-  if (error.stack?.startsWith(header)) result.stack = String(result) + error.stack.slice(header.length);
+  result.stack = String(result) + (error.stack?.startsWith(header) ? error.stack.slice(header.length) : "");
   return result;
 }
 

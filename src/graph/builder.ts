@@ -78,7 +78,10 @@ export class Builder implements Workshop {
   private readonly choose = (node: Node): readonly Cell[] => this.choices.make(node);
 
   private toolsFor(node: Node): BuildTools {
-    return new BuildTools(this, node, node.outer instanceof Node ? node.outer.cell.declaration.name : undefined);
+    // The links of a chain are all built for whoever asked for the first.
+    let consumer = node.outer;
+    while (consumer instanceof Node && consumer.cell.declaration === node.cell.declaration) consumer = consumer.outer;
+    return new BuildTools(this, node, consumer instanceof Node ? consumer.cell.declaration.name : undefined);
   }
 
   /** A node that comes back `Running` is new, and on the stack: its factory must be called. */

@@ -1,7 +1,9 @@
 import { types } from "node:util";
 import { textOf } from "../errors/thrown.js";
 import { retold, VeranoError } from "../errors/verano-error.js";
+import { badArgument, isClass } from "../props/arguments.js";
 import { type Ambient, Vantage } from "./ambient.js";
+import { givenUp, lostValue, uncloseable } from "./build-errors.js";
 import type { Closer } from "./closer.js";
 import { isUnsettled } from "./cycles.js";
 import type { Generations } from "./generations.js";
@@ -135,10 +137,18 @@ export class Builds {
     const { shares } = this.closer;
     if (isObject(value) && (closeable || (node.shared && node.scope === undefined))) shares.join(node, value, closeable);
     if (closeable && isObject(value) && disposerOf(value) === undefined) this.settings.observer.emit("warning", uncloseable(node));
-    const { intercept } = this.settings;
-    if (intercept === undefined) return value;
-    const wrapper = this.ambient.storage.run(node, intercept, value, infoOf(node.cell));
-    if (node.share !== undefined && isObject(wrapper)) shares.alias(wrapper, node.share);
+    return this.settings.intercept === undefined ? value : this.intercepted(node, value);
+  }
+
+  private intercepted(node: Node, value: unknown): unknown {
+    let wrapper: unknown;
+    try {
+      wrapper = this.ambient.storage.run(node, this.settings.intercept!, value, infoOf(node.cell));
+    } catch (cause) {
+      throw cause instanceof VeranoError ? cause : this.wrap(node, `The option intercept failed on ${labelOf(node.cell)}`, cause);
+    }
+    if (wrapper === undefined && value !== undefined) this.settings.observer.emit("warning", lostValue(node));
+    if (node.share !== undefined && isObject(wrapper)) this.closer.shares.alias(wrapper, node.share);
     return wrapper;
   }
 
@@ -194,11 +204,15 @@ export class Builds {
 
   private explain(node: Node, cause: unknown): VeranoError {
     const { name } = node.cell.declaration;
-    if (cause instanceof VeranoError) return retold(cause, { within: name });
-    const { snapshot } = node.generation!;
-    const text = textOf(cause, (raw) => this.settings.redact(snapshot.redact(raw)));
+    const factory = node.cell.recipe?.factory;
+    if (isClass(factory)) return retold(badArgument(`The factory of ${name}`, "a function", factory, `Write () => new ${factory.name}().`), { within: name });
     const culprit = node.cell.recipe === undefined ? `A wire of ${name}` : `The factory of ${labelOf(node.cell)}`;
-    return new VeranoError("BUILD_FAILED", `${culprit} failed: ${text}`, { path: [name], cause });
+    return retold(cause instanceof VeranoError ? cause : this.wrap(node, `${culprit} failed`, cause), { within: name });
+  }
+
+  private wrap(node: Node, what: string, cause: unknown): VeranoError {
+    const { snapshot } = node.generation!;
+    return new VeranoError("BUILD_FAILED", `${what}: ${textOf(cause, (raw) => this.settings.redact(snapshot.redact(raw)))}`, { cause });
   }
 }
 
@@ -211,16 +225,4 @@ function dependentsFirst(nodes: readonly Node[]): Node[] {
     for (const need of needsOf(node)) if (waitedFor.set(need, waitedFor.get(need)! - 1).get(need) === 0) order.push(need);
   }
   return order;
-}
-
-function givenUp(node: Node): VeranoError {
-  const message = `The build of ${labelOf(node.cell)} was given up, because its swap ran out of time or the context closed.`;
-  return new VeranoError("CLOSED", message, { path: [node.cell.declaration.name] });
-}
-
-function uncloseable(node: Node): VeranoError {
-  const message =
-    `${labelOf(node.cell)} is a VrCloseableInstance, but its value has no Symbol.asyncDispose, Symbol.dispose or close(). ` +
-    "Use a VrInstance, and close the value in onClose().";
-  return new VeranoError("BAD_ARGUMENT", message, { path: [node.cell.declaration.name] });
 }

@@ -1,8 +1,13 @@
 import { VeranoError } from "../errors/verano-error.js";
 
 /** Names only the kind of what was passed: the thing itself may be a secret. */
-export function badArgument(what: string, expected: string, actual: unknown): VeranoError {
-  return new VeranoError("BAD_ARGUMENT", `${what} must be ${expected}, but it is ${kindOf(actual)}.`);
+export function badArgument(what: string, expected: string, actual: unknown, advice?: string): VeranoError {
+  return new VeranoError("BAD_ARGUMENT", `${what} must be ${expected}, but it is ${kindOf(actual)}.${advice ? ` ${advice}` : ""}`);
+}
+
+/** Whether it can only be called with `new`. Only a class's `prototype` is read-only, so no source text is looked at. */
+export function isClass(actual: unknown): actual is abstract new () => unknown {
+  return typeof actual === "function" && Object.getOwnPropertyDescriptor(actual, "prototype")?.writable === false;
 }
 
 export function requireText(what: string, actual: unknown): asserts actual is string {
@@ -22,7 +27,9 @@ export function requireRecord(what: string, actual: unknown): void {
 
 function kindOf(actual: unknown): string {
   if (actual === undefined || actual === null) return String(actual);
-  if (Number.isNaN(actual)) return "NaN";
+  // Such numbers are faults in themselves, and no secrets.
+  if (typeof actual === "number" && !(actual > 0 && actual < Infinity)) return String(actual);
+  if (isClass(actual)) return `the class ${actual.name}`;
   if (actual === "") return "empty";
   if (Array.isArray(actual)) return "an array";
   if (actual instanceof Map) return "a Map";

@@ -25,7 +25,7 @@ export const TEXT: ValueType<string> = {
 
 export const INTEGER: ValueType<number> = {
   name: "integer",
-  expected: "a whole number such as 8080, of less than 2^53",
+  expected: "a whole number such as 8080 (below 2^53)",
   parse(text) {
     const value = /^[+-]?\d+$/.test(text.trim()) ? Number(text) : NaN;
     // Adding zero turns -0 into 0.

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { AppContext, Wire } from "../contracts/app-context.js";
-import { badArgument } from "../props/arguments.js";
+import { badArgument, isClass } from "../props/arguments.js";
 
 /** What Verano's own wires have in common: they can say what they ask for, and be compared. */
 export abstract class BuiltInWire implements Wire {
@@ -32,7 +32,7 @@ export function isWire(candidate: unknown): candidate is Wire {
 }
 
 export function requireWire(what: string, candidate: unknown): void {
-  if (!isWire(candidate)) throw badArgument(what, 'a wire, such as new ProfileWire("prod")', candidate);
+  if (!isWire(candidate)) throw badArgument(what, 'a wire, such as new ProfileWire("prod")', candidate, isClass(candidate) ? "Put new before it." : "");
 }
 
 /** A user's wires are equal when they are of one class and have equal fields. */
@@ -49,6 +49,8 @@ export function describeWire(wire: Wire): string {
 /** Runs a wire. A promise is refused, because it would count as true whatever it came to. */
 export function isActive(wire: Wire, context: AppContext, component: string): boolean {
   const active: unknown = wire.isActive(context, component);
-  if (active instanceof Promise) throw badArgument(`The result of isActive() of ${describeWire(wire)}`, "true or false", active);
-  return Boolean(active);
+  if (!(active instanceof Promise)) return Boolean(active);
+  // The error below reports the mistake; a rejection must not end the process as well.
+  active.catch(() => undefined);
+  throw badArgument(`The result of isActive(), in a wire of ${component},`, "true or false", active, "Move the async work into a factory.");
 }
