@@ -87,12 +87,12 @@ describe("The installed package", () => {
   });
 
   describe("under strict, with its declarations checked", () => {
-    async function typeCheck(name, options, declarations) {
+    async function typeCheck(name, options, declarations, entries = entryPoints) {
       const folder = at("tarball", name);
       mkdirSync(folder);
       for (const file of ["orders.mts", "orders.cts"]) copyFileSync(at("tarball", "orders.ts"), join(folder, file));
       writeFileSync(join(folder, "globals.d.ts"), declarations);
-      writeFileSync(join(folder, "entries.ts"), entryPoints.map((entry, index) => `export * as entry${index} from "${entry}";\n`).join(""));
+      writeFileSync(join(folder, "entries.ts"), entries.map((entry, index) => `export * as entry${index} from "${entry}";\n`).join(""));
       // Fails if the types have decayed to `any`.
       writeFileSync(join(folder, "misuse.ts"), `import { VrAppContext, VrComponent } from "verano";
         // @ts-expect-error
@@ -108,7 +108,7 @@ describe("The installed package", () => {
 
     it("compiles the first example without @types/node", async () => {
       const usedByTheExample = "declare const process: { argv: string[] }; declare const console: { log(line: string): void };";
-      expect(await typeCheck("without-node", { types: [] }, usedByTheExample)).to.equal("");
+      expect(await typeCheck("without-node", { types: [] }, usedByTheExample, ["verano", "verano/testing"])).to.equal("");
     });
   });
 });

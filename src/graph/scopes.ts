@@ -20,7 +20,7 @@ export class Scopes {
   ) {}
 
   run(work: () => unknown, name: string | undefined, gifts: Gifts | undefined): unknown {
-    const scope = this.open(name, gifts);
+    const scope = this.open(name, gifts, this.ambient.place()?.scope);
     let result: unknown;
     try {
       result = this.ambient.storage.run(scope, work);
@@ -62,9 +62,9 @@ export class Scopes {
     return this.closer.release(oldestFirst(nodes.filter((node) => !hasNamedHome(node))));
   }
 
-  private open(name: string | undefined, given: Gifts | undefined): Scope {
+  /** The caller runs its work in the scope, and must end it. */
+  open(name: string | undefined, given: Gifts | undefined, around: Scope | undefined): Scope {
     if (this.phase.isPastDraining()) throw closedError("A scope was begun");
-    const around = this.ambient.place()?.scope;
     const parent = isAlive(around) ? around : undefined;
     const gifts = given && parent?.gifts ? new Map([...parent.gifts, ...given]) : (given ?? parent?.gifts);
     const generation = parent?.generation ?? this.generations.current;

@@ -1,0 +1,32 @@
+import type { IncomingHttpHeaders } from "node:http";
+import type { AppContext } from "../contracts/app-context.js";
+import { type RawRequest, type RequestScopeOptions, RequestScopes } from "./request-scopes.js";
+import type { RawResponse } from "./response-end.js";
+
+/** The part of Fastify's request that `given` can count on. Annotate its parameter as `FastifyRequest` for the rest. */
+export interface FastifyRequestPart {
+  readonly raw: RawRequest;
+  readonly id: string;
+  readonly method: string;
+  readonly url: string;
+  readonly headers: IncomingHttpHeaders;
+}
+
+/** The part of a Fastify server that the plugin uses. */
+export interface FastifyServerPart<Request> {
+  addHook(name: "onRequest", hook: (request: Request, reply: { readonly raw: RawResponse }, done: (error?: Error) => void) => void): unknown;
+}
+
+/** `requestScope` as a Fastify plugin: `app.register(fastifyScope(context))`. It applies to the server that registers it. */
+export function fastifyScope<Request extends FastifyRequestPart = FastifyRequestPart>(
+  context: AppContext,
+  options: RequestScopeOptions<Request> = {},
+): (server: FastifyServerPart<Request>, options: unknown, done: () => void) => void {
+  const scopes = new RequestScopes(context, options, "fastifyScope()");
+  const plugin = (server: FastifyServerPart<Request>, _options: unknown, done: () => void): void => {
+    server.addHook("onRequest", (request, reply, next) => scopes.enter(request, request.raw, reply.raw, next));
+    done();
+  };
+  // Without the first, Fastify would confine the hook to the plugin, which has no routes.
+  return Object.assign(plugin, { [Symbol.for("skip-override")]: true, [Symbol.for("fastify.display-name")]: "verano" });
+}

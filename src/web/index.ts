@@ -1,0 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export { fastifyScope } from "./fastify-scope.js";
+export { requestScope } from "./request-scope.js";
+export type { RequestScopeOptions } from "./request-scopes.js";
