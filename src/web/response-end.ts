@@ -60,9 +60,9 @@ function awaitHandler(response: RawResponse, { drainMs, observer }: Settings, do
 }
 
 function afterCall(response: RawResponse, name: "end" | "destroy", listener: () => unknown): void {
-  const method = response[name];
+  const method: (...args: never[]) => unknown = response[name].bind(response);
   response[name] = (...args) => {
     listener();
-    return method.apply(response, args);
+    return method(...args);
   };
 }
