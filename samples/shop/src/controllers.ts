@@ -1,0 +1,74 @@
+import type { FastifyInstance, FastifyReply } from "fastify";
+import type { Logger } from "pino";
+import { z } from "zod";
+import type { Order, Orders } from "./orders.ts";
+import type { Pricing } from "./pricing.ts";
+import { accepted, Refusal } from "./refusal.ts";
+import type { Serializer } from "./serializers.ts";
+
+// PostgreSQL stores neither a NUL nor half a surrogate pair. The limits keep every id and total an exact number.
+const ITEM = z.string().min(1).max(200).regex(/^[^\p{Cc}\p{Cs}]*$/u, "expected printable text");
+const DIGITS = z.string().regex(/^\d{1,15}$/, "expected 1 to 15 digits").transform(Number);
+const BODY = z.object({ item: ITEM, quantity: z.int().min(1).max(1_000_000), unitCents: z.int().min(0).max(1_000_000_000) });
+const QUERY = z.object({ item: ITEM.optional(), limit: DIGITS.pipe(z.int().min(1).max(1000)).default(20) });
+const PATH = z.object({ id: DIGITS });
+
+/** Adds routes to the server. Routes last as long as the server, so what may change comes as a function, called in each request. */
+export interface Controller {
+  route(server: FastifyInstance): void;
+}
+
+export class OrderController implements Controller {
+  constructor(
+    private readonly orders: () => Orders,
+    private readonly pricing: () => Pricing,
+    private readonly serializer: () => Serializer,
+    private readonly requestId: () => string,
+    private readonly log: Logger,
+  ) {}
+
+  route(server: FastifyInstance): void {
+    server.post("/orders", async (request, reply) => {
+      const { item, quantity, unitCents } = accepted("body", BODY, request.body);
+      const pricing = this.pricing();
+      const totalCents = pricing.totalCents(quantity, unitCents);
+      const order = await this.orders().add({ item, quantity, unitCents, totalCents, pricing: pricing.name });
+      this.log.debug({ requestId: this.requestId(), id: order.id }, "order placed");
+      return this.serialized(reply.code(201).header("location", `/orders/${order.id}`), order);
+    });
+    server.get("/orders", async (request, reply) => {
+      const { item, limit } = accepted("query", QUERY, request.query);
+      return this.serialized(reply, await this.orders().latest(limit, item));
+    });
+    server.get("/orders/:id", async (request, reply) => this.serialized(reply, await orderAt(request.params, this.orders())));
+  }
+
+  private serialized(reply: FastifyReply, orders: Order | Order[]): string {
+    const serializer = this.serializer();
+    reply.type(serializer.contentType);
+    return serializer.serialize(orders);
+  }
+}
+
+export class ReceiptController implements Controller {
+  constructor(private readonly orders: () => Orders) {}
+
+  route(server: FastifyInstance): void {
+    server.get("/orders/:id/receipt", async (request, reply) => {
+      const { id, item, quantity, unitCents, totalCents, pricing } = await orderAt(request.params, this.orders());
+      reply.type("application/octet-stream").header("content-disposition", `attachment; filename="receipt-${id}.txt"`);
+      return Buffer.from(`Order ${id}\n${quantity} × ${item} at ${money(unitCents)}\nTotal (${pricing}): ${money(totalCents)}\n`);
+    });
+  }
+}
+
+async function orderAt(path: unknown, orders: Orders): Promise<Order> {
+  const { id } = accepted("path", PATH, path);
+  const order = await orders.find(id);
+  if (order === undefined) throw new Refusal(404, `There is no order ${id}`);
+  return order;
+}
+
+function money(cents: number): string {
+  return (cents / 100).toFixed(2);
+}

@@ -1,0 +1,22 @@
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { VeranoError, VrAppContext } from "verano";
+import { LoggerComponent, OrdersComponent, PricingComponent, SerializerComponent, ServerComponent } from "./wiring.ts";
+
+try {
+  const resources = fileURLToPath(new URL("../resources", import.meta.url));
+  const context = new VrAppContext(process.argv.slice(2), { resources, watch: true, closeOnSignals: true });
+  const log = context.get(LoggerComponent);
+  context.on("reloaded", (report) => log.info(report, "reloaded"));
+  context.on("reloadFailed", ({ code, message }) => log.error({ code, reason: message }, "reload failed"));
+  context.on("warning", ({ code, message }) => log.warn({ code, reason: message }, "warning"));
+  context.on("closed", (instance) => log.debug(instance, "closed"));
+
+  // The server comes last, so that the first request finds everything built.
+  await context.start(OrdersComponent, PricingComponent, SerializerComponent, ServerComponent);
+  log.info({ url: await context.get(ServerComponent) }, "listening");
+} catch (error) {
+  if (!(error instanceof VeranoError)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}
