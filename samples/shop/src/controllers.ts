@@ -10,7 +10,8 @@ import type { Serializer } from "./serializers.ts";
 const ITEM = z.string().min(1).max(200).regex(/^[^\p{Cc}\p{Cs}]*$/u, "expected printable text");
 const DIGITS = z.string().regex(/^\d{1,15}$/, "expected 1 to 15 digits").transform(Number);
 const BODY = z.object({ item: ITEM, quantity: z.int().min(1).max(1_000_000), unitCents: z.int().min(0).max(1_000_000_000) });
-const QUERY = z.object({ item: ITEM.optional(), limit: DIGITS.pipe(z.int().min(1).max(1000)).default(20) });
+const LIMIT = DIGITS.pipe(z.int().min(1).max(1000));
+const QUERY = z.object({ item: parameter(ITEM), limit: parameter(LIMIT) });
 const PATH = z.object({ id: DIGITS });
 
 /** Adds routes to the server. Routes last as long as the server, so what may change comes as a function, called in each request. */
@@ -37,7 +38,7 @@ export class OrderController implements Controller {
       return this.serialized(reply.code(201).header("location", `/orders/${order.id}`), order);
     });
     server.get("/orders", async (request, reply) => {
-      const { item, limit } = accepted("query", QUERY, request.query);
+      const { item, limit = 20 } = accepted("query", QUERY, request.query);
       return this.serialized(reply, await this.orders().latest(limit, item));
     });
     server.get("/orders/:id", async (request, reply) => this.serialized(reply, await orderAt(request.params, this.orders())));
@@ -60,6 +61,11 @@ export class ReceiptController implements Controller {
       return Buffer.from(`Order ${id}\n${quantity} × ${item} at ${money(unitCents)}\nTotal (${pricing}): ${money(totalCents)}\n`);
     });
   }
+}
+
+/** A query parameter that may be left out or blank. */
+function parameter<T>(schema: z.ZodType<T>) {
+  return z.preprocess((value) => (value === "" ? undefined : value), schema.optional()).optional();
 }
 
 async function orderAt(path: unknown, orders: Orders): Promise<Order> {

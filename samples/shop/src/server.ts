@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
-import fastify, { type FastifyError, type FastifyInstance, type FastifyPluginCallback } from "fastify";
+import fastify from "fastify";
+import type { FastifyError, FastifyInstance, FastifyPluginCallback, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
 import { closePromptly } from "./close-promptly.ts";
 import type { Controller } from "./controllers.ts";
@@ -18,8 +19,17 @@ const REQUEST_ID = /^[!-~]{1,128}$/;
 
 /** The shop's Fastify server, not yet listening. */
 export function createServer({ controllers, log, headers, scope }: ServerParts): FastifyInstance {
+  const stamp = (request: FastifyRequest, reply: FastifyReply) => reply.header("x-request-id", request.id).headers(headers());
+  const fail = (error: FastifyError, request: FastifyRequest, reply: FastifyReply) => {
+    const status = error.statusCode ?? 500;
+    if (status >= 500) log.error({ requestId: request.id, reason: error.message, stack: error.stack }, "request failed");
+    reply.code(status).send({ reason: status < 500 ? error.message : "The shop failed; its log has the cause under this x-request-id" });
+  };
+
   const server = fastify({
     genReqId: ({ headers: { "x-request-id": id } }) => (typeof id === "string" && REQUEST_ID.test(id) ? id : randomUUID()),
+    // A URL that cannot be routed reaches no hook.
+    frameworkErrors: (error, request, reply) => fail(error, request, stamp(request, reply)),
     // A request that has reached a closing server is still served.
     return503OnClosing: false,
     forceCloseConnections: false,
@@ -33,15 +43,10 @@ export function createServer({ controllers, log, headers, scope }: ServerParts):
     else done(new Refusal(400, "x-request-id: expected 1 to 128 visible ASCII characters"));
   });
   server.addHook("onSend", (request, reply, _payload, done) => {
-    reply.header("x-request-id", request.id).headers(headers());
+    stamp(request, reply);
     done();
   });
-  server.setErrorHandler<FastifyError>((error, request, reply) => {
-    const status = error.statusCode ?? 500;
-    if (status < 500) return reply.code(status).send({ reason: error.message });
-    log.error({ requestId: request.id, reason: error.message, stack: error.stack }, "request failed");
-    return reply.code(500).send({ reason: "The shop failed; its log has the cause under this x-request-id" });
-  });
+  server.setErrorHandler(fail);
   server.setNotFoundHandler((request, reply) => reply.code(404).send({ reason: `There is no route ${request.method} ${request.url}` }));
 
   for (const controller of controllers) controller.route(server);

@@ -1,4 +1,4 @@
-import { type Logger, pino } from "pino";
+import { destination, type Logger, pino } from "pino";
 import {
   type AppContext,
   AppPropsOf,
@@ -25,7 +25,9 @@ import { DB_SETTINGS, HTTP_SETTINGS, LOG_SETTINGS } from "./settings.ts";
 /** Pinned, as the server keeps its children. */
 export class RootLoggerComponent extends VrComponent<Logger> {
   constructor(context: AppContext) {
-    super(context, new VrInstance(() => pino(new AppPropsOf(context).bind("log", LOG_SETTINGS)), new PinnedWire()));
+    const props = new AppPropsOf(context);
+    // Synchronous, so that the last lines before an exit keep their order.
+    super(context, new VrInstance(() => pino(props.bind("log", LOG_SETTINGS), destination({ sync: true })), new PinnedWire()));
   }
 }
 
