@@ -1,7 +1,8 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { AppContext } from "../contracts/app-context.js";
-import { type RawRequest, type RequestScopeOptions, RequestScopes } from "./request-scopes.js";
-import type { RawResponse } from "./response-end.js";
+import { type FastifyReplyPart, watchHandlers, watchReply } from "./fastify-replies.js";
+import type { RawRequest } from "./raw-messages.js";
+import { type RequestScopeOptions, RequestScopes } from "./request-scopes.js";
 
 /** The part of Fastify's request that `given` can count on. Annotate its parameter as `FastifyRequest` for the rest. */
 export interface FastifyRequestPart {
@@ -14,7 +15,8 @@ export interface FastifyRequestPart {
 
 /** The part of a Fastify server that the plugin uses. */
 export interface FastifyServerPart<Request> {
-  addHook(name: "onRequest", hook: (request: Request, reply: { readonly raw: RawResponse }, done: (error?: Error) => void) => void): unknown;
+  addHook(name: "onRequest", hook: (request: Request, reply: FastifyReplyPart, done: (error?: Error) => void) => void): unknown;
+  addHook(name: "onClose", hook: () => void): unknown;
 }
 
 /** `requestScope` as a Fastify plugin: `app.register(fastifyScope(context))`. It applies to the server that registers it. */
@@ -24,7 +26,11 @@ export function fastifyScope<Request extends FastifyRequestPart = FastifyRequest
 ): (server: FastifyServerPart<Request>, options: unknown, done: () => void) => void {
   const scopes = new RequestScopes(context, options, "fastifyScope()");
   const plugin = (server: FastifyServerPart<Request>, _options: unknown, done: () => void): void => {
-    server.addHook("onRequest", (request, reply, next) => scopes.enter(request, request.raw, reply.raw, next));
+    server.addHook("onRequest", (request, reply, next) => {
+      watchReply(reply);
+      scopes.enter(request, request.raw, reply.raw, next);
+    });
+    server.addHook("onClose", watchHandlers());
     done();
   };
   // Without the first, Fastify would confine the hook to the plugin, which has no routes.

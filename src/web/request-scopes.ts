@@ -1,13 +1,13 @@
 import { AsyncResource } from "node:async_hooks";
 import type { EventEmitter } from "node:events";
-import type { Socket } from "node:net";
 import { Given } from "../components/given.js";
 import { registryOf } from "../components/registry.js";
 import type { AppContext, GivenValue } from "../contracts/app-context.js";
 import type { Scope } from "../graph/model.js";
 import type { Parts } from "../graph/parts.js";
 import { checkOptions } from "../props/option-rules.js";
-import { type RawResponse, whenEnded } from "./response-end.js";
+import type { RawRequest, RawResponse } from "./raw-messages.js";
+import { ResponseEnd } from "./response-end.js";
 
 /** How the scope of each request begins. */
 export interface RequestScopeOptions<Request> {
@@ -15,13 +15,21 @@ export interface RequestScopeOptions<Request> {
   readonly given?: ((request: Request) => readonly GivenValue[]) | undefined;
 }
 
-const SCOPE = Symbol("verano.requestScope");
+/** What the middlewares that one request has passed, of any context, have left on it. */
+interface Passage {
+  /** Carries the innermost scope of each context. */
+  resource: AsyncResource;
+  /** Outermost first. */
+  readonly ends: ResponseEnd[];
+}
 
-/** What the requests of HTTP/1 and HTTP/2 have in common. */
-export interface RawRequest extends EventEmitter {
-  readonly socket: Socket;
-  /** @internal Set by the first middleware, for those after it. */
-  [SCOPE]?: Scope | undefined;
+const PASSAGE = Symbol("verano.requestScope");
+
+type MarkedRequest = RawRequest & { [PASSAGE]?: Passage };
+
+/** One for each scope that the request has been given. */
+export function endsOf(raw: MarkedRequest): readonly ResponseEnd[] {
+  return raw[PASSAGE]?.ends ?? [];
 }
 
 /** Gives each request of one server its scope. */
@@ -35,32 +43,38 @@ export class RequestScopes<Request> {
     this.#given = options.given;
   }
 
-  enter(request: Request, raw: RawRequest, response: RawResponse, next: (error?: Error) => unknown): void {
-    const { ambient, scopes, settings } = this.#parts;
+  enter(request: Request, raw: MarkedRequest, response: RawResponse, next: (error?: Error) => unknown): void {
+    const parts = this.#parts;
+    const passage = raw[PASSAGE];
+    // A socket may still carry the scope in which the server began to listen. Only a scope of this very request, from
+    // a middleware further up, is a parent.
+    const around = passage?.ends.filter((end) => end.parts === parts).pop()?.scope;
     let scope: Scope;
     try {
-      // A socket may still carry the scope of an earlier request, or the one in which the server began to listen. Only
-      // a scope of this very request, from a middleware further up, is a parent.
-      const around = raw[SCOPE] !== undefined && raw[SCOPE] === ambient.place()?.scope ? raw[SCOPE] : undefined;
-      scope = scopes.open("request", this.#given && Given.forScope(this.#given(request)), around);
+      scope = parts.scopes.open("request", this.#given && Given.forScope(this.#given(request)), around);
     } catch (error) {
-      next(error as Error);
+      parts.ambient.storage.run(around, next, error as Error);
       return;
     }
-    raw[SCOPE] = scope;
-    whenEnded(response, raw.socket, settings, () => void scopes.end(scope));
-    ambient.storage.run(scope, () => {
+    const end = new ResponseEnd(parts, scope, raw, response);
+    parts.ambient.storage.run(scope, () => {
       const resource = new AsyncResource("VeranoRequest");
-      emitWithin(resource, raw);
-      emitWithin(resource, response);
+      if (passage === undefined) {
+        const first = (raw[PASSAGE] = { resource, ends: [end] });
+        emitWithin(first, raw);
+        emitWithin(first, response);
+      } else {
+        passage.resource = resource;
+        passage.ends.push(end);
+      }
       next();
     });
   }
 }
 
 /** A stream's events come from the socket, outside the scope. A body parser goes on from one, so they are brought in. */
-function emitWithin(resource: AsyncResource, emitter: EventEmitter): void {
+function emitWithin(passage: Passage, emitter: EventEmitter): void {
   // eslint-disable-next-line @typescript-eslint/unbound-method -- It is called on the emitter.
   const { emit } = emitter;
-  emitter.emit = (...args) => resource.runInAsyncScope(emit, emitter, ...args);
+  emitter.emit = (...args) => passage.resource.runInAsyncScope(emit, emitter, ...args);
 }

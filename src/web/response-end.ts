@@ -1,68 +1,107 @@
-import type { EventEmitter } from "node:events";
-import type { Socket } from "node:net";
 import { VeranoError } from "../errors/verano-error.js";
-import type { Settings } from "../graph/settings.js";
-
-/** What the responses of HTTP/1 and HTTP/2 have in common. */
-export interface RawResponse extends EventEmitter {
-  readonly writableEnded: boolean;
-  readonly socket: Socket | null;
-  end(...args: never[]): unknown;
-  destroy(...args: never[]): unknown;
-}
+import type { Scope } from "../graph/model.js";
+import type { Parts } from "../graph/parts.js";
+import { Connection, type Passenger } from "./connection.js";
+import type { RawRequest, RawResponse } from "./raw-messages.js";
 
 /**
- * Calls `done` once the handler has ended the response and the response has closed, so that listeners of `finish` are
- * still in the scope. A client that hangs up closes the response early, and the handler is then waited for.
+ * Ends a request's scope once the handler has ended the response and the response has closed, so that listeners of
+ * `finish` are still in the scope. A client that hangs up closes the response early, and the handler is then waited for.
  */
-export function whenEnded(response: RawResponse, socket: Socket, settings: Settings, done: () => void): void {
-  let destroyed = false;
-  afterCall(response, "destroy", () => (destroyed = true));
-  const closed = (): void => {
-    // Later, so that the other listeners of `close` are in the scope too.
-    if (response.writableEnded || destroyed) queueMicrotask(done);
-    else awaitHandler(response, settings, done);
-  };
-  if (socket.destroyed) closed();
-  else if (response.socket !== null) response.on("close", closed);
-  else whenQueuedCloses(response, socket, closed);
-}
+export class ResponseEnd implements Passenger {
+  private handled = false;
+  private closed = false;
+  private timer: NodeJS.Timeout | undefined = undefined;
+  private isAbandoned: (() => boolean) | undefined = undefined;
+  private readonly connection: Connection | undefined;
 
-/** A pipelined response that is waiting for its turn is not told when the socket closes. */
-function whenQueuedCloses(response: RawResponse, socket: Socket, closed: () => void): void {
-  const first = (): void => {
-    socket.off("close", first).setMaxListeners(Math.max(0, socket.getMaxListeners() - 1));
-    response.off("close", first);
-    closed();
-  };
-  socket.setMaxListeners(socket.getMaxListeners() + 1).on("close", first);
-  response.on("close", first);
-}
+  constructor(
+    readonly parts: Parts,
+    readonly scope: Scope,
+    request: RawRequest,
+    private readonly response: RawResponse,
+  ) {
+    const { socket } = request;
+    const http2 = request.httpVersionMajor === 2;
+    this.connection = http2 ? undefined : Connection.of(socket);
+    this.connection?.add(this);
+    this.watch("destroy");
+    // An HTTP/2 stream that is reset with no error code during a write may never close.
+    if (http2) request.on("aborted", () => setImmediate(() => this.onClose()));
+    if (socket.destroyed) this.onClose();
+    else response.on("close", () => this.onClose());
+  }
 
-/** After a hang-up no event tells of the end, so the calls that would end the response are watched. */
-function awaitHandler(response: RawResponse, { drainMs, observer }: Settings, done: () => void): void {
-  const timer = setTimeout(() => {
-    const message =
-      `A client hung up ${drainMs} ms ago and its handler has not ended the response, so the objects of its request are ` +
-      "closed now. End the response in every case, also when the client is gone, or raise drainMs.";
-    observer.emit("warning", new VeranoError("CLOSED", message));
-    done();
-  }, drainMs).unref();
-  const ended = (): void => {
-    clearTimeout(timer);
+  /** The handler will do no more for this response. */
+  onHandled(): void {
+    if (this.handled) return;
+    this.handled = true;
+    if (!this.closed) return;
+    clearTimeout(this.timer);
     // A turn later, so that the rest of the handler and its promise's callbacks are in the scope.
-    setImmediate(done);
-  };
-  afterCall(response, "end", ended);
-  afterCall(response, "destroy", ended);
-  // A stream that is piped to a closed response will never end it.
-  response.on("unpipe", ended).on("pipe", ended);
+    setImmediate(() => this.end());
+  }
+
+  /** For a body that is dropped without a sign at a hang-up: the response then counts as ended if `isAbandoned()`. */
+  endIfAbandoned(isAbandoned: () => boolean): void {
+    this.isAbandoned = isAbandoned;
+    if (this.closed) this.checkAbandoned();
+  }
+
+  onClose(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.handled ||= this.response.writableEnded;
+    // Later, so that the other listeners of `close` are in the scope too.
+    if (this.handled) queueMicrotask(() => this.end());
+    else this.awaitHandler();
+  }
+
+  isCaller(): boolean {
+    let scope = this.parts.ambient.place()?.scope;
+    while (scope !== undefined && scope !== this.scope) scope = scope.parent;
+    return scope !== undefined;
+  }
+
+  /** After a hang-up no event tells of the end, so the calls that would end the response are watched. */
+  private awaitHandler(): void {
+    const { drainMs, observer } = this.parts.settings;
+    const giveUp = (): void => {
+      if (!this.scope.over) observer.emit("warning", neverEnded(drainMs));
+      this.end();
+    };
+    this.timer = setTimeout(giveUp, drainMs).unref();
+    this.watch("end");
+    // A stream that is piped to a closed response will never end it.
+    const handled = (): void => this.onHandled();
+    this.response.on("unpipe", handled).on("pipe", handled);
+    this.checkAbandoned();
+  }
+
+  private checkAbandoned(): void {
+    setImmediate(() => {
+      if (this.isAbandoned?.()) this.onHandled();
+    });
+  }
+
+  private watch(name: "end" | "destroy"): void {
+    const { response } = this;
+    const method = response[name];
+    response[name] = (...args) => {
+      this.onHandled();
+      return method.apply(response, args);
+    };
+  }
+
+  private end(): void {
+    this.connection?.remove(this);
+    void this.parts.scopes.end(this.scope);
+  }
 }
 
-function afterCall(response: RawResponse, name: "end" | "destroy", listener: () => unknown): void {
-  const method: (...args: never[]) => unknown = response[name].bind(response);
-  response[name] = (...args) => {
-    listener();
-    return method(...args);
-  };
+function neverEnded(drainMs: number): VeranoError {
+  const message =
+    `A client hung up ${drainMs} ms ago and its handler has not ended the response, so the objects of its request are ` +
+    "closed now. End the response in every case, also when the client is gone, or raise drainMs.";
+  return new VeranoError("CLOSED", message);
 }
