@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { edition, filesOf } from "./editions.ts";
 
 const PERIOD_MS = 300;
+/** How many more periods a bad edit may stay for its refusal. At worst that makes five edits in seven periods, over two a second. */
+const PATIENCE = 2;
 /** Half of the time for which the watcher wants content to stand still. */
 const STALL_MS = 50;
 
@@ -21,8 +23,16 @@ export class Editor {
     this.#record(edition(0, roles), []);
   }
 
-  start() {
-    this.#timer = setInterval(() => this.#edit(), PERIOD_MS);
+  /** `refusals()` counts the shop's refusals so far. A busy shop would miss a bad edit that was mended at once. */
+  start(refusals) {
+    let patience = 0;
+    let refusedBefore = 0;
+    this.#timer = setInterval(() => {
+      if (patience-- > 0 && refusals() === refusedBefore) return;
+      refusedBefore = refusals();
+      this.#edit();
+      patience = this.#current.fault ? PATIENCE : 0;
+    }, PERIOD_MS);
   }
 
   stop() {

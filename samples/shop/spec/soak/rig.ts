@@ -23,7 +23,7 @@ export class Rig {
     this.shop = await startShop({ args, files: filesOf(edition(0, roles)), nodeOptions: ["--expose-gc", "--import", PROBE] });
     this.editor = new Editor(roles, this.shop.resources);
     this.load = new Load(this.shop.url, this.editor);
-    this.editor.start();
+    this.editor.start(() => this.logged("reload failed").length);
   }
 
   logged(msg) {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { REFUSALS } from "./editions.ts";
 import { until } from "./until.ts";
 
-/** The share of the run in which the heap may still grow, as code is compiled and caches fill. */
+/** The share of the run in which the heap may still grow, as caches fill. */
 const WARM_UP = 0.3;
 const SWAP_LIMIT_MS = 20_000;
 /** Under the 10 s after which pg drops an idle connection by itself, which would hide a pool that was never closed. */
