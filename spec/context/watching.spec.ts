@@ -1,8 +1,9 @@
 import { expect } from "chai";
 import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { AppProps, ProfileWire, QualifiersProps, QualifierWire, RefreshableProps, VrAppContext, VrInstance } from "../../src/index.js";
-import { closedAfterTest, component, eventsOf, nextEvent, tempFolder } from "../support/worlds.js";
+import { closedAfterTest, component, eventsOf, gate, nextEvent, tempFolder } from "../support/worlds.js";
 
 const xml = (qualifier) => `<classes>\n<class name="com.example.Items"><qualifier>${qualifier}</qualifier></class>\n</classes>`;
 const Items = component("Items", () => [
@@ -26,6 +27,29 @@ function shop(open = watching) {
 }
 
 describe("A watching context", () => {
+  it("makes one swap of all the edits that arrive during a slow one", async () => {
+    const folder = tempFolder({ "app.properties": "url=a" });
+    const context = closedAfterTest(new VrAppContext([], { resources: folder, env: {}, watch: { settleMs: 5, pollMs: 10 } }));
+    const [began, slow] = [gate(), gate()];
+    const Slow = component("Slow", () => [
+      async () => {
+        const url = context.props("app").value("url");
+        if (url === "bad") throw new Error("refused");
+        if (url === "slow") await (began.open(), slow.promise);
+      },
+    ]);
+    await context.start(Slow);
+    const failures = eventsOf(context, "reloadFailed");
+    writeFileSync(join(folder, "app.properties"), "url=slow");
+    await began.promise;
+    // No event tells that the watcher has taken an edit in. If it has not, there is only less to merge.
+    for (const url of ["b", "c", "bad"]) await delay(50, writeFileSync(join(folder, "app.properties"), `url=${url}`));
+    slow.open();
+    await nextEvent(context, "reloadFailed");
+    await context.settled();
+    expect(failures).to.have.length(1);
+  });
+
   it("swaps an implementation and its dependents when qualifiers.xml is edited, and keeps the rest", async () => {
     const { context, save, order } = shop();
     expect((await save("qualifiers.xml", xml("testItems"))).rebuilt).to.have.members(["Items", "Order"]);

@@ -17,6 +17,8 @@ export class Reloader {
   private latest: Disk | undefined = undefined;
   /** Whether the watcher knows of `latest`. */
   private watched = false;
+  /** Whether a watched swap is waiting for its turn. It will read `latest`, so it serves for later changes too. */
+  private queued = false;
   private retry: NodeJS.Timeout | undefined = undefined;
 
   constructor(
@@ -52,10 +54,15 @@ export class Reloader {
 
   private swap(retryMs: number): void {
     clearTimeout(this.retry);
-    const load = (published: Snapshot): Snapshot => this.configuration.load(published, this.latest);
+    if (this.queued) return;
+    this.queued = true;
+    const load = (published: Snapshot): Snapshot => {
+      this.queued = false;
+      return this.configuration.load(published, this.latest);
+    };
     this.graph.swaps.submit({ load, published: this.published, background: true }, ({ error }: Swap) => {
       clearTimeout(this.retry);
-      if (error?.code !== "BUILD_FAILED" || this.graph.parts.phase.now !== "open") return;
+      if (error?.code !== "BUILD_FAILED" || this.queued || this.graph.parts.phase.now !== "open") return;
       this.retry = setTimeout(() => this.swap(Math.min(2 * retryMs, LONGEST_RETRY_MS)), retryMs).unref();
     });
   }
