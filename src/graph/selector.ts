@@ -65,6 +65,7 @@ export class Selector implements Demand {
   }
 
   ready(): unknown {
+    if (this.#warm?.state === State.Ready && this.#ambient.unrest === 0) return this.#warm.awaited;
     const outcome = this.#one(INSTANCE)!;
     if (outcome.state === State.Pending) throw this.#notReady(outcome);
     if (outcome.state === State.Failed) throw outcome.awaited;

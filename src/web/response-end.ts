@@ -87,10 +87,12 @@ export class ResponseEnd implements Passenger {
   private watch(name: "end" | "destroy"): void {
     const { response } = this;
     const method = response[name];
-    response[name] = (...args) => {
+    // Through a variable, for the reason given at `emitWithin`.
+    const watched: typeof method = (...args) => {
       this.onHandled();
       return method.apply(response, args);
     };
+    response[name] = watched;
   }
 
   private end(): void {
