@@ -1,0 +1,18 @@
+export { Conditional } from "./fakes/conditional.js";
+export { FkWire } from "./fakes/fk-wire.js";
+export { HttpMock } from "./fakes/http-mock.js";
+export { Match } from "./fakes/match.js";
+export { MatchingWire, type Template } from "./fakes/matching-wire.js";
+export { HttpError, type HttpErrorCode } from "./http-error.js";
+export { Delete, Get, Head, Patch, Post, Put, Request } from "./messages/request.js";
+export { Response } from "./messages/response.js";
+export { Address, Fragment, Host, Method, Path, Port, QueryParam, QueryParams, Scheme } from "./parts/address.js";
+export { Body, FormParam, FormParams, HtmlBody, JsonBody, TextBody, XmlBody } from "./parts/bodies.js";
+export { BasicAuth, BearerTokenAuth, User } from "./parts/credentials.js";
+export { Accept, ContentType, Header, Headers } from "./parts/headers.js";
+export { Joined, type Part } from "./parts/part.js";
+export { FetchWire, type FetchWireOptions } from "./wires/fetch-wire.js";
+export type { HttpWire, SendOptions } from "./wires/http-wire.js";
+export { LazyResponse } from "./wires/lazy-response.js";
+export { Refined } from "./wires/refined.js";
+export { ExpectedStatus, Verification, Verified } from "./wires/verified.js";

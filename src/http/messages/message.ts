@@ -1,0 +1,81 @@
+import { Payload } from "../content/payload.js";
+import { charsetOf, decoded } from "../content/text.js";
+import { parsedXml } from "../content/xml.js";
+import { HttpError, refusal, type Where } from "../http-error.js";
+import { headersOf, type Facts } from "../parts/facts.js";
+import { factsOf, Part } from "../parts/part.js";
+import { textOf } from "../parts/values.js";
+
+/** Reads what errors about a message say of it. */
+export let whereOf: (message: Message) => Where;
+
+/** What requests and responses share: headers, and a body that can be read any number of times. */
+export abstract class Message extends Part {
+  readonly #where: Where;
+  readonly #payload: Payload;
+
+  constructor(facts: Facts, where: Where) {
+    super(facts);
+    this.#where = where;
+    this.#payload = facts.body?.payload ?? new Payload(new Uint8Array());
+    if (facts.body?.utf8 && !/^utf-?8$/i.test(this.#charset() ?? "utf-8")) {
+      throw refusal("Text is sent as UTF-8, but the Content-Type declares another charset. Give the body as bytes in that charset.", where);
+    }
+  }
+
+  static {
+    whereOf = (message) => message.#where;
+  }
+
+  /** Every value of a header, whatever the case of its name. `fetch` joins repeated ones with commas, except Set-Cookie. */
+  headers(name: string): string[] {
+    const wanted = textOf(name, "A header's name").toLowerCase();
+    return headersOf(factsOf(this)).flatMap(([key, value]) => (key === wanted ? [value] : []));
+  }
+
+  /** The first value of a header, if there is one. */
+  header(name: string): string | undefined {
+    return this.headers(name)[0];
+  }
+
+  /** A copy of the body; empty if there is none. */
+  async bytes(): Promise<Uint8Array> {
+    return (await this.#payload.bytes(this.#where)).slice();
+  }
+
+  /** The body, decoded by its byte-order mark, else by the declared charset, else as UTF-8. */
+  async text(): Promise<string> {
+    return decoded(await this.#payload.bytes(this.#where), this.#charset(), this.#where);
+  }
+
+  /** The body as JSON, whatever its Content-Type. An empty body is not JSON. */
+  async json(): Promise<unknown> {
+    const text = await this.text();
+    try {
+      return JSON.parse(text);
+    } catch (error) {
+      const message = text ? "The body is not valid JSON. Read it with text() to see what came." : "The body is empty, so it is not JSON.";
+      throw new HttpError("BAD_JSON", message, this.#where, error);
+    }
+  }
+
+  /** The body as a plain object: values are strings, an attribute is `@_name`, and a repeated element is an array. */
+  async xml(): Promise<Record<string, unknown>> {
+    return parsedXml(await this.#payload.bytes(this.#where), this.#charset(), this.#where);
+  }
+
+  /** The body as it arrives, of any size. A live body can be taken once; one that is already in memory is replayed. */
+  stream(): ReadableStream<Uint8Array> {
+    return this.#payload.stream(this.#where);
+  }
+
+  /** @internal */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    const { method, address, status } = this.#where;
+    return `${this.constructor.name} { ${[status, method, address].filter(Boolean).join(" ")} }`;
+  }
+
+  #charset(): string | undefined {
+    return charsetOf(this.header("content-type"));
+  }
+}
