@@ -56,7 +56,7 @@ describe("Credentials", () => {
   }
 
   it("are not in the error for a reply whose headers are malformed", async () => {
-    const { url } = await serve((response) => response.socket.end(`HTTP/1.1 200 OK\r\nBad Name: 1\r\nSet-Cookie: id=${SECRET}\r\n\r\n`));
+    const { url } = await serve((response) => response.socket.end(`HTTP/1.1 200 OK\r\nBad(Name): 1\r\nSet-Cookie: id=${SECRET}\r\n\r\n`));
     expectDiscreet(await failure(new FetchWire().response(new Get(url)), "CONNECTION"));
   });
 
