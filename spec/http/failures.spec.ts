@@ -88,7 +88,12 @@ describe("A failure of a FetchWire", () => {
     }
   });
 
-  for (const [framing, headers] of Object.entries({ "of a declared length": { "Content-Length": 100 }, "in chunks": {} })) {
+  const framings = {
+    "of a declared length": { "Content-Length": 100 },
+    "of a declared length, on a connection that was to close,": { "Content-Length": 100, Connection: "close" },
+    "in chunks": {},
+  };
+  for (const [framing, headers] of Object.entries(framings)) {
     it(`is CUT_SHORT for a body ${framing} that breaks off, whole or as a stream`, async () => {
       const server = await hangingUp(headers);
       for (const reader of READERS) expect((await failure((await get(server))[reader](), "CUT_SHORT")).status).to.equal(200);
