@@ -8,6 +8,8 @@ export interface Content {
   /** The Content-Type, unless a header gives one. */
   readonly type?: string | undefined;
   readonly form?: readonly Pair[];
+  /** The form follows another kind of body in its group, so it adds to no form before that group. */
+  readonly fresh?: boolean;
   /** The bytes are text that was encoded here, and that only UTF-8 reads back. */
   readonly utf8?: boolean;
   /** `fetch` has undone the Content-Encoding, so the headers no longer describe the bytes. */
@@ -38,17 +40,21 @@ export function merged(all: readonly Facts[]): Facts {
   const query: string[] = [];
   let headers: Pair[] = [];
   let form: Pair[] = [];
+  let fresh = false;
   for (const next of all) {
     Object.assign(facts, next);
     if (next.query) query.push(next.query);
-    if (next.body && !next.body.form) form = [];
+    if (next.body && (!next.body.form || next.body.fresh)) {
+      form = [];
+      fresh = true;
+    }
     for (const pair of next.body?.form ?? []) form.push(pair);
     for (const header of next.headers ?? []) {
       if (REPLACING.has(header[0])) headers = headers.filter(([name]) => name !== header[0]);
       headers.push(header);
     }
   }
-  if (facts.body?.form) facts.body = formOf(form);
+  if (facts.body?.form) facts.body = { ...formOf(form), fresh };
   return { ...facts, query: query.join("&"), headers };
 }
 
@@ -59,5 +65,6 @@ export function formOf(form: readonly Pair[]): Content {
 
 /** The headers, with the body's own type where none of them gives one. */
 export function headersOf({ headers = [], body }: Facts): readonly Pair[] {
-  return body?.type === undefined || headers.some(([name]) => name === "content-type") ? headers : [...headers, ["content-type", body.type]];
+  if (body?.type === undefined || headers.some(([name]) => name === "content-type")) return headers;
+  return [...headers, ["content-type", body.type]];
 }

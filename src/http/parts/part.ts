@@ -15,7 +15,8 @@ export class Part {
   static {
     factsOf = (part) => {
       if (part instanceof Part) return part.#facts;
-      throw refusal(`Expected a part, such as new Path(…) or new Header(…) from verano/http, but got ${part === null ? "null" : typeof part}.`);
+      const kind = part === null ? "null" : typeof part;
+      throw refusal(`Expected a part, such as new Path(…) or new Header(…) from verano/http, but got ${kind}.`);
     };
   }
 }

@@ -68,7 +68,10 @@ export class Exchange {
   downloading(response: Response, limit: number): Flow {
     this.#where = { ...this.#where, status: response.status };
     let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
-    const read = async (): Promise<Uint8Array | undefined> => (await (reader ??= response.body?.getReader())?.read())?.value;
+    const read = async (): Promise<Uint8Array | undefined> => {
+      reader ??= response.body?.getReader();
+      return (await reader?.read())?.value;
+    };
     return {
       limit,
       next: (since) => this.within(read, since),
