@@ -112,6 +112,7 @@ describe("A response", () => {
       "<a/><a/>",
       "<a/><b/>",
       "<a/>text",
+      "<a/>text>",
       "<a>&nbsp;</a>",
       "<a>&#x110000;</a>",
       "<a><__proto__><b>1</b></__proto__></a>",

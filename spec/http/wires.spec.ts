@@ -116,6 +116,16 @@ describe("FetchWire with a given fetch", () => {
     expect(cancelled).to.equal(true);
   });
 
+  it("releases an unread body on an abort after a streamed upload, without the help of fetch", async () => {
+    let cancelled = false;
+    const controller = new AbortController();
+    const wire = answering(new ReadableStream({ cancel: () => void (cancelled = true) }));
+    const response = await wire.response(new Post(URL, new Body(Readable.from(["a"]))), controller);
+    controller.abort();
+    expect(cancelled).to.equal(true);
+    expect((await failure(response.text())).code).to.equal("ABORTED");
+  });
+
   it("accepts a body of exactly maxBodyBytes, and no more", async () => {
     const text = async (body) => (await answering(body, { maxBodyBytes: 2, timeoutMs: Infinity }).response(new Get(URL))).text();
     expect(await text("ab")).to.equal("ab");

@@ -2,6 +2,7 @@ import { HttpError, type Where } from "../http-error.js";
 import { decoded } from "./text.js";
 
 const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/;
+const ENDING = /(?:<\/[^<>]+|\/|--|\?)>$/;
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
 
 /** A well-formed document as a plain object. Values stay text, and entities that a DOCTYPE declares are never expanded. */
@@ -36,7 +37,7 @@ export async function parsedXml(bytes: Uint8Array, charset: string | undefined, 
     throw error instanceof HttpError ? error : bad("the parser refused it", error);
   }
   // The validator lets a second root through, and text after an empty one.
-  if (Object.values(document).flat().length !== 1 || !text.trimEnd().endsWith(">")) throw bad("it has content beside its root element");
+  if (Object.values(document).flat().length !== 1 || !ENDING.test(text.trimEnd())) throw bad("it has content beside its root element");
   return document;
 }
 

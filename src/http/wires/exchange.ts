@@ -68,15 +68,20 @@ export class Exchange {
   downloading(response: Response, limit: number): Flow {
     this.#where = { ...this.#where, status: response.status };
     let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+    const release = (): void => void (reader ?? response.body)?.cancel().catch(() => {});
+    // After a streamed upload, a garbage collection makes fetch deaf to its signal, and the socket would stay open.
+    if (this.#upload) this.signal.addEventListener("abort", release, { once: true });
     const read = async (): Promise<Uint8Array | undefined> => {
       reader ??= response.body?.getReader();
-      return (await reader?.read())?.value;
+      const chunk = (await reader?.read())?.value;
+      if (!chunk) this.signal.removeEventListener("abort", release);
+      return chunk;
     };
     return {
       limit,
       next: (since) => this.within(read, since),
       cancel: () => {
-        (reader ?? response.body)?.cancel().catch(() => {});
+        release();
         this.#end(new HttpError("ABORTED", "The body was cancelled.", this.#where));
       },
     };

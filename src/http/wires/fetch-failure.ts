@@ -32,6 +32,9 @@ export function fetchFailure(error: unknown, where: Where): HttpError {
   if (/^UND_ERR_(?:INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH_MISMATCH)$/.test(code)) {
     return failure("BAD_REQUEST", `The request was refused by fetch: ${text}. Remove or correct that header.`);
   }
+  if (chain.length === 2 && !code && !text) {
+    return failure("CONNECTION", "The request failed, and fetch gives no reason, as when a proxy answers 407. Check the proxy.");
+  }
   const what = code === "ECONNREFUSED" ? "was refused" : "failed";
   return failure("CONNECTION", `The connection ${what}${detail}. Check the address, and that the server is up.`);
 }
