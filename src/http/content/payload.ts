@@ -84,7 +84,7 @@ async function collected(flow: Flow, where: Where): Promise<Uint8Array> {
     size += chunk.length;
     if (size > flow.limit) {
       flow.cancel();
-      throw new HttpError("TOO_LARGE", `The body is larger than ${flow.limit} bytes. Use stream(), or raise maxBodyBytes.`, where);
+      throw new HttpError("TOO_LARGE", `The body is larger than ${flow.limit} bytes. Use stream(), or raise the maxBodyBytes of a FetchWire.`, where);
     }
     chunks.push(chunk);
   }

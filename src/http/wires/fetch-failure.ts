@@ -28,10 +28,11 @@ export function fetchFailure(error: unknown, where: Where): HttpError {
   if (code === "ERR_INVALID_URL" || /^URL scheme must be|^cross origin not allowed|^URL cannot contain credentials/.test(text)) {
     return failure("REDIRECT", "The server redirected to an address that is invalid, is not HTTP, or holds credentials.");
   }
-  if (text === "bad port") return failure("BAD_REQUEST", "This port belongs to another protocol, and fetch blocks it. Use another.");
+  if (text === "bad port") return failure("BAD_REQUEST", "The port, or one that it redirected to, is blocked by fetch. Use another.");
   if (/^UND_ERR_(?:INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH_MISMATCH)$/.test(code)) {
     return failure("BAD_REQUEST", `The request was refused by fetch: ${text}. Remove or correct that header.`);
   }
+  if (code === "UND_ERR_HEADERS_OVERFLOW") return failure("CONNECTION", "The reply's headers are too large. Raise --max-http-header-size.");
   if (chain.length === 2 && !code && !text) {
     return failure("CONNECTION", "The request failed, and fetch gives no reason, as when a proxy answers 407. Check the proxy.");
   }
