@@ -1,7 +1,7 @@
 // npm run bench [-- suite...]: prints each suite's table as Markdown. BENCH_ROUNDS sets how often each figure is taken.
 import { cpus } from "node:os";
 
-const SUITES = ["swaps", "configuration", "shop"];
+const SUITES = ["containers", "swaps", "configuration", "shop"];
 
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !SUITES.includes(name));

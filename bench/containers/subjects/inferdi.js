@@ -1,0 +1,20 @@
+import { isScoped } from "../graphs.js";
+import { each, list, names, quoted, serviceClass } from "../source.js";
+
+/** `strict: false` is its fast mode, without the checks for cycles and lifetimes. A scope is closed as `using` closes it. */
+export function inferdi(services) {
+  const last = services.at(-1);
+  const register = ({ name, needs, lifetime }) =>
+    `container.registerClass(${quoted(name)}, ${name}, [${list(needs, quoted)}]${lifetime === "singleton" ? "" : `, "${lifetime}"`});`;
+  const request = `request() {
+const scope = container.createScope();
+try { return scope.get(${quoted(last.name)}); } finally { scope[Symbol.dispose](); }
+}`;
+  return `import { Container } from "@inferdi/inferdi";
+${each(services, (service) => serviceClass(service))}
+export function wire() {
+const container = new Container({ strict: false });
+${each(services, register)}
+return { keys: [${list(names(services), quoted)}], get: (key) => container.get(key), ${isScoped(last) ? request : ""} };
+}`;
+}
