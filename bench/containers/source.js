@@ -8,9 +8,9 @@ export const quoted = (name) => `"${camel(name)}"`;
 export const names = (services) => services.map(({ name }) => name);
 
 /** A service keeps what it needs in fields, where the checks look for it. */
-export function serviceClass({ name, needs }, { parameters = list(needs, camel), statics = "" } = {}) {
+export function serviceClass({ name, needs }, statics = "") {
   const stores = needs.map((need) => ` this.${camel(need)} = ${camel(need)};`).join("");
-  return `class ${name} { ${statics}constructor(${parameters}) {${stores} } }`;
+  return `class ${name} { ${statics}constructor(${list(needs, camel)}) {${stores} } }`;
 }
 
 /** A service with decorators, applied as the output of TypeScript's `emitDecoratorMetadata` applies them. */

@@ -1,5 +1,7 @@
 // BENCH_ONLY=verano,inferdi and BENCH_WORKS=transients,cold narrow the run. BENCH_CHART=1 draws docs/performance.svg.
+import { writeFileSync } from "node:fs";
 import { bestOf } from "../harness/processes.js";
+import { chart } from "./chart.js";
 import { SUBJECTS } from "./subjects.js";
 import { printTables } from "./tables.js";
 import { applies, WORKS } from "./works.js";
@@ -26,4 +28,5 @@ export function run() {
     results[subject][work] = work === "startup" ? { overMs: best[i].ms - bareMs } : best[i];
   }
   printTables(results);
+  if (process.env.BENCH_CHART === "1") writeFileSync(new URL("../../docs/performance.svg", import.meta.url), chart(results));
 }

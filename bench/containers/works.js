@@ -63,7 +63,7 @@ if (!(get(keys[0]) instanceof Service0)) throw new Error("The service was not bu
     return performance.now() - start;
   };
   const best = { ms: Infinity, bareMs: Infinity };
-  for (const end = performance.now() + STARTUP_MS; performance.now() < end; ) {
+  for (let runs = 0, end = performance.now() + STARTUP_MS; runs < 2 || performance.now() < end; runs++) {
     best.bareMs = Math.min(best.bareMs, timeOf(empty));
     best.ms = Math.min(best.ms, timeOf(program));
   }
