@@ -1,9 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 
+const COMMAND = JSON.parse(readFileSync("package.json", "utf8")).bin.verano;
 const IMPORT = 'import * as v from "verano";\n';
 const PRELUDE = `${IMPORT}
 const component = (name, instances, Base = v.VrComponent) =>
@@ -11,7 +12,7 @@ const component = (name, instances, Base = v.VrComponent) =>
 `;
 
 /** Runs the built command. */
-export async function verano(cwd, args, { main = resolve("dist/cli/main.js"), env = {} } = {}) {
+export async function verano(cwd, args, { main = resolve(COMMAND), env = {} } = {}) {
   const child = spawn(process.execPath, [main, ...args], { cwd, env: { PATH: process.env.PATH, ...env }, timeout: 15_000 });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
@@ -48,7 +49,7 @@ export function inProject() {
       rmSync(copy);
       for (const name of ["dist", "package.json"]) cpSync(name, join(copy, name), { recursive: true });
       for (const name of ["chokidar", "dotenv", "fast-xml-parser", "properties-file"]) project.install(name);
-      if (command) main = join(copy, "dist/cli/main.js");
+      if (command) main = join(copy, COMMAND);
     },
     run: (line, env = {}) => verano(folder, typeof line === "string" ? line.split(" ").filter(Boolean) : line, { main, env }),
     async json(line, env = {}) {
