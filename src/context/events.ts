@@ -34,12 +34,16 @@ export class Events implements Observer {
     };
   }
 
-  hears(event: EventName): boolean {
-    return this.lists[event].length > 0;
+  get hearsBuilt(): boolean {
+    return this.lists.built.length > 0;
+  }
+
+  get hearsClosed(): boolean {
+    return this.lists.closed.length > 0;
   }
 
   emit<Event extends EventName>(event: Event, payload: ContextEvents[Event]): void {
-    if (!this.hears(event) && payload instanceof VeranoError) process.emitWarning(payload);
+    if (this.lists[event].length === 0 && payload instanceof VeranoError) process.emitWarning(payload);
     for (const { listener } of this.lists[event]) this.outside(() => this.call(event, listener, payload));
   }
 

@@ -68,9 +68,8 @@ export class VrAppContext implements AppContext {
   }
 
   get<T>(component: ComponentClass<T>): T {
-    // The selector came from this very class, so its value is a T.
-    const selector = this.#shortcuts.get(component);
-    return selector !== undefined ? (selector.instance() as T) : this.#construct(component).instance();
+    // A selector came from this very class, so its value is a T.
+    return (this.#shortcuts.get(component) ?? this.#construct(component)).instance() as T;
   }
 
   async start(...components: readonly ComponentClass[]): Promise<void> {
@@ -133,12 +132,13 @@ export class VrAppContext implements AppContext {
     return this.#registry;
   }
 
-  #construct<T>(type: ComponentClass<T>): { instance(): T } {
+  #construct(type: ComponentClass): { instance(): unknown } {
     if (!isComponentClass(type)) throw notComponentClass(type);
     const component = new type(this);
     const selector = this.#registry.byClass.get(type);
-    if (selector !== undefined && !overrides(type, "instance")) this.#shortcuts.set(type, selector);
-    return component;
+    if (selector === undefined || overrides(type, "instance")) return component;
+    this.#shortcuts.set(type, selector);
+    return selector;
   }
 }
 

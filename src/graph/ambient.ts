@@ -1,5 +1,8 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import { stackCycle } from "./cycles.js";
 import { type Cell, type Generation, Node, type Place } from "./model.js";
+import { requireStackRoom } from "./stack-room.js";
+import { ignore } from "./steps.js";
 
 /** A place that is neither a factory nor a scope: a closer, or the graph's own look at one generation. */
 export class Vantage implements Place {
@@ -25,11 +28,15 @@ export class Ambient {
   top: Cell | null = null;
   /** How many factories are on the call stack. */
   depth = 0;
+  /** How many of the innermost have no node. They count towards `unrest`, and get their nodes before anyone asks where it is. */
+  bare = 0;
+  clothe: () => void = ignore;
   private users = 0;
   private switchingOff = false;
 
   /** `undefined` for code outside every factory and scope. */
   place(): Place | undefined {
+    if (this.bare > 0) this.clothe();
     if (this.users === 0) return undefined;
     let place = this.storage.getStore();
     while (place?.over) place = place.outer;
@@ -42,8 +49,24 @@ export class Ambient {
     return place instanceof Node || place instanceof Vantage;
   }
 
+  /** Notes that the cell's factory is about to be called, or refuses a cycle or a stack that is too deep. */
+  push(cell: Cell): void {
+    if (cell.caller !== undefined) throw stackCycle(cell, this.top);
+    requireStackRoom(this.depth, cell);
+    cell.caller = this.top;
+    this.top = cell;
+    this.depth++;
+  }
+
+  pop(cell: Cell): void {
+    this.top = cell.caller!;
+    this.depth--;
+    cell.caller = undefined;
+  }
+
   /** Every place is open from before its first `storage.run` until it is over. */
   open(): void {
+    if (this.bare > 0) this.clothe();
     this.users++;
   }
 
@@ -73,6 +96,7 @@ export class Ambient {
 
   /** Runs `work` as code outside every factory and scope. */
   outside<T>(work: () => T): T {
+    if (this.bare > 0) this.clothe();
     return this.users === 0 ? work() : this.storage.run(undefined, work);
   }
 }

@@ -12,7 +12,6 @@ import { type Cell, type Generation, isAlive, Node, type Outcome, picks, type Pl
 import type { Owners } from "./owners.js";
 import { closedError, type Phase } from "./phase.js";
 import type { Progress } from "./progress.js";
-import { requireStackRoom } from "./stack-room.js";
 import type { Visibility } from "./visibility.js";
 
 /** How far back a need is looked for, to keep a loop from recording one need over and over. */
@@ -52,10 +51,10 @@ export class Builder implements Workshop {
           ? this.ambient.storage.run(node, this.choose, node)
           : this.ambient.storage.run(node, cell.recipe.factory, this.toolsFor(node));
     } catch (cause) {
-      this.pop(cell);
+      this.ambient.pop(cell);
       throw this.builds.failed(node, cause);
     }
-    this.pop(cell);
+    this.ambient.pop(cell);
     this.builds.returned(node, result);
     return node;
   }
@@ -77,7 +76,7 @@ export class Builder implements Workshop {
 
   private readonly choose = (node: Node): readonly Cell[] => this.choices.make(node);
 
-  private toolsFor(node: Node): BuildTools {
+  toolsFor(node: Node): BuildTools {
     // The links of a chain are all built for whoever asked for the first.
     let consumer = node.outer;
     while (consumer instanceof Node && consumer.cell.declaration === node.cell.declaration) consumer = consumer.outer;
@@ -118,33 +117,37 @@ export class Builder implements Workshop {
     return new Node(cell, false, generation, scope, place instanceof Node && place.tracked, place);
   }
 
-  private reuse(node: Node, caller: Node | undefined): Node {
+  /** Records that code in a place has asked for a node that exists. */
+  reuse(node: Node, place: Place | undefined): Node {
     if (node.state === State.Running) throw stackCycle(node.cell, this.ambient.top);
-    if (caller === undefined) return node;
-    const chain = isUnsettled(node) ? waitingChain(node, caller) : undefined;
+    if (!(place instanceof Node)) return node;
+    const chain = isUnsettled(node) ? waitingChain(node, place) : undefined;
     if (chain !== undefined) throw cycleError([...chain, node].map(({ cell }) => cell));
-    const { needs = [] } = caller;
-    if (!needs.includes(node, Math.max(0, needs.length - LOOK_BACK))) link(caller, node);
+    const { needs } = place;
+    if (needs === undefined || !needs.includes(node, Math.max(0, needs.length - LOOK_BACK))) link(place, node);
     return node;
+  }
+
+  /** The node of a transient whose factory is on the stack already, and has asked for `needs` so far. */
+  adopt(cell: Cell, place: Place | undefined, needs: readonly Node[]): Node {
+    const node = this.unshared(cell, place, place?.generation ?? this.generations.current);
+    this.builds.begin(node);
+    if (place instanceof Node) link(place, node);
+    for (const need of needs) this.reuse(need, node);
+    return node;
+  }
+
+  /** Stands for a transient that was built with no node, and that nothing holds. */
+  finished(cell: Cell, place: Place | undefined): Node {
+    const node = new Node(cell, false, undefined, place?.scope, false, undefined);
+    return Object.assign(node, { state: State.Ready, over: true, holds: 0 });
   }
 
   private begin(node: Node, caller: Node | undefined): Node {
-    const { ambient } = this;
-    const { cell } = node;
-    if (cell.caller !== undefined) throw stackCycle(cell, ambient.top);
-    requireStackRoom(ambient.depth, cell.declaration.name);
-    cell.caller = ambient.top;
-    ambient.top = cell;
-    ambient.depth++;
+    this.ambient.push(node.cell);
     this.builds.begin(node);
     if (caller !== undefined) link(caller, node);
     return node;
-  }
-
-  private pop(cell: Cell): void {
-    this.ambient.top = cell.caller!;
-    this.ambient.depth--;
-    cell.caller = undefined;
   }
 
   private leaderFor(cell: Cell, generation: Generation, caller: Node | undefined): Node | undefined {
@@ -161,7 +164,7 @@ export class Builder implements Workshop {
   private follow(node: Node, first: Node): void {
     const { cell } = node;
     const generation = node.generation!;
-    this.pop(cell);
+    this.ambient.pop(cell);
     link(node, first);
     this.builds.defer(node, async () => {
       let leader: Node | undefined = first;

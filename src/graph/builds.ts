@@ -7,7 +7,7 @@ import { givenUp, lostValue, uncloseable } from "./build-errors.js";
 import type { Closer } from "./closer.js";
 import { isUnsettled } from "./cycles.js";
 import type { Generations } from "./generations.js";
-import { Node, State } from "./model.js";
+import { type Generation, Node, State } from "./model.js";
 import type { Owners } from "./owners.js";
 import type { Progress } from "./progress.js";
 import { infoOf, labelOf, type Settings } from "./settings.js";
@@ -44,7 +44,7 @@ export class Builds {
   /** Only a native promise makes a build async: a Fastify server or a query builder has a `then` and is a value. */
   returned(node: Node, result: unknown): void {
     if (node.cell.recipe !== undefined && isObject(result) && types.isPromise(result)) {
-      this.defer(node, () => this.awaiting(node, result));
+      this.await(node, result);
       return;
     }
     try {
@@ -53,6 +53,11 @@ export class Builds {
       throw this.failed(node, cause);
     }
     this.succeed(node);
+  }
+
+  /** Apart from `returned`, where the closure would cost every build an allocation. */
+  private await(node: Node, result: Promise<unknown>): void {
+    this.defer(node, () => this.awaiting(node, result));
   }
 
   /** Makes the node pending on `work`, which runs in the node's place and must end the build. */
@@ -114,11 +119,13 @@ export class Builds {
 
   /** Ends a pending build that has turned into a mere link to another generation's node, which took its cell. */
   forward(node: Node): void {
+    const generation = node.generation!;
+    this.leave(node, State.Ready);
     node.shared = false;
-    node.state = State.Ready;
     node.value = undefined;
     // Its own hold, and that of the cell which it has left.
-    this.leave(node, () => void this.closer.release([node, node]));
+    void this.closer.release([node, node]);
+    this.conclude(generation, true);
   }
 
   /** A factory runs on after it is given up. Until it ends it keeps to its own generation, and leaves no demand behind. */
@@ -154,17 +161,16 @@ export class Builds {
 
   private succeed(node: Node): void {
     const generation = node.generation!;
-    node.state = State.Ready;
+    const wasPending = this.leave(node, State.Ready);
     node.hasty = node.needs !== undefined && this.pending.size > 0 && node.needs.some(isUnsettled);
     this.visibility.finished(node);
-    this.leave(node, () => {
-      if (node.shared && node.scope === undefined && this.generations.old.has(generation)) this.visibility.promote(node);
-      if (node.cell.recipe !== undefined && this.settings.observer.hears("built")) this.announce(node);
-      this.owners.stopIfLate(node);
-      if (node.holds > 1) node.holds--;
-      else if (node.shared || node.outer instanceof Node) void this.closer.release([node]);
-      else this.owners.keep(node);
-    });
+    if (node.shared && node.scope === undefined && this.generations.old.has(generation)) this.visibility.promote(node);
+    if (node.cell.recipe !== undefined && this.settings.observer.hearsBuilt) this.announce(node);
+    this.owners.stopIfLate(node);
+    if (node.holds > 1) node.holds--;
+    else if (node.shared || node.outer instanceof Node) void this.closer.release([node]);
+    else this.owners.keep(node);
+    this.conclude(generation, wasPending);
   }
 
   /** The caller does not have the object yet, so a swap that a listener asks for must wait, as it does for a factory. */
@@ -176,26 +182,30 @@ export class Builds {
 
   /** A failed node stays with those that asked for it, since what it read decides whether it would fail again. */
   private drop(node: Node, error: VeranoError): Promise<void> | undefined {
+    const generation = node.generation!;
+    const wasPending = this.leave(node, State.Failed);
     if (node.shared) this.visibility.evict(node);
     node.shared = false;
-    node.state = State.Failed;
     node.awaited = error;
     node.serial = ++this.visibility.serial;
     // It may have failed between taking a promise and awaiting it.
     for (const need of node.needs ?? []) if (need.state === State.Pending) void ended(need);
-    let closing: Promise<void> | undefined;
-    this.leave(node, () => void (closing = this.closer.abandon(node)));
+    const closing = this.closer.abandon(node);
+    this.conclude(generation, wasPending);
     return closing;
   }
 
-  /** Ends the node's time as a place. `last` runs while its generation is still held. */
-  private leave(node: Node, last: () => void): void {
-    const generation = node.generation!;
-    const wasPending = this.pending.size > 0 && this.pending.delete(node);
+  /** Ends the node's time as a place, and tells whether it was pending. Its generation is held until `conclude`. */
+  private leave(node: Node, state: State): boolean {
+    const wasPending = node.state === State.Pending && this.pending.delete(node);
+    node.state = state;
     node.over = true;
     node.generation = undefined;
     this.ambient.unrest--;
-    last();
+    return wasPending;
+  }
+
+  private conclude(generation: Generation, wasPending: boolean): void {
     this.ambient.shut();
     if (!wasPending) return;
     this.generations.release(generation);

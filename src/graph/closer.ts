@@ -35,7 +35,17 @@ export class Closer {
 
   /** Drops one hold on each node, the last first, and closes in turn whatever that frees. It uses the array up. */
   release(nodes: Node[]): Promise<void> | undefined {
-    return this.track(this.releasing(nodes));
+    // Most nodes have no hook to wait for. This is `releasing` for them, and saves two generators each.
+    for (let node = nodes.pop(); node !== undefined; node = nodes.pop()) {
+      if (this.hasHooks(node)) {
+        nodes.push(node);
+        return this.track(this.releasing(nodes));
+      }
+      if (!letGo(node)) continue;
+      this.free(node, nodes);
+      if (node.shared) this.announce(node);
+    }
+    return undefined;
   }
 
   /** Closes a build that failed or is given up, whoever holds it. */
@@ -60,7 +70,7 @@ export class Closer {
 
   /** Whether closing the node, or a transient built for it, would do anything. */
   hasWork(node: Node): boolean {
-    if (node.closers !== undefined || node.share !== undefined || this.hooks.isStoppable(node)) return true;
+    if (this.hasHooks(node)) return true;
     return node.needs?.some((need) => isPart(need) && (need.state < State.Ready || this.hasWork(need))) ?? false;
   }
 
@@ -93,12 +103,10 @@ export class Closer {
 
   private *releasing(stack: Node[]): Steps {
     for (let node = stack.pop(); node !== undefined; node = stack.pop()) {
-      if (--node.holds > 0 || node.state > State.Ready) continue;
-      const announced = node.cell.recipe !== undefined && (node.shared || node.closers !== undefined || node.share !== undefined);
-      node.state = State.Closed;
-      if (node.cell.current === node) node.cell.current = undefined;
+      if (!letGo(node)) continue;
+      const announced = node.shared || node.closers !== undefined || node.share !== undefined;
       yield* this.closing(node, stack);
-      if (announced && this.observer.hears("closed")) this.observer.emit("closed", infoOf(node.cell));
+      if (announced) this.announce(node);
     }
   }
 
@@ -110,11 +118,31 @@ export class Closer {
       const running = this.hooks.run(node, hook);
       if (running) yield running;
     }
-    for (const need of node.needs ?? []) if (keepsOpen(node, need)) freed.push(need);
+    this.free(node, freed);
+  }
+
+  private hasHooks(node: Node): boolean {
+    return node.closers !== undefined || node.share !== undefined || this.hooks.isStoppable(node);
+  }
+
+  private free(node: Node, freed: Node[]): void {
+    if (node.needs !== undefined) for (const need of node.needs) if (keepsOpen(node, need)) freed.push(need);
     // A timer or socket that the factory opened keeps the node reachable; it must not keep more. What an unshared node
     // read stays, as that is part of what its owner depends on.
     if (node.shared) node.needs = node.reads = undefined;
     if (node.cell.recipe !== undefined && node.state === State.Closed) node.value = node.awaited = undefined;
     if (node.scope !== undefined) this.releaseScope(node.scope);
   }
+
+  private announce(node: Node): void {
+    if (node.cell.recipe !== undefined && this.observer.hearsClosed) this.observer.emit("closed", infoOf(node.cell));
+  }
+}
+
+/** Drops one hold, and tells whether the node is thereby closed. */
+function letGo(node: Node): boolean {
+  if (--node.holds > 0 || node.state > State.Ready) return false;
+  node.state = State.Closed;
+  if (node.cell.current === node) node.cell.current = undefined;
+  return true;
 }

@@ -1,9 +1,6 @@
 import { didYouMean } from "../errors/suggestion.js";
 import { VeranoError } from "../errors/verano-error.js";
-import { type Cell, type Declaration, isAlive, type Node, type Place, type Scope } from "./model.js";
-
-/** Up to here, looking through a scope's nodes is faster than making a map of them. */
-const FEW_NODES = 16;
+import { type Cell, type Declaration, FEW_NODES, isAlive, type Node, type Place, type Scope } from "./model.js";
 
 /** The scope in which code asks for a scoped component. */
 export function scopeOf({ name }: Declaration, place: Place | undefined): Scope {

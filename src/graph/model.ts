@@ -255,7 +255,18 @@ export function leaderOf(node: Node): Node | undefined {
   return first?.cell === node.cell ? first : undefined;
 }
 
+/** Up to here, going through nodes one by one is faster than anything cleverer. */
+export const FEW_NODES = 16;
+
 /** Sorts in place into the order of completion. */
 export function oldestFirst(nodes: Node[]): Node[] {
-  return nodes.sort((a, b) => a.serial - b.serial);
+  if (nodes.length > FEW_NODES) return nodes.sort((a, b) => a.serial - b.serial);
+  // For the few nodes of a scope, `sort` would cost more than all the rest of ending it.
+  for (let i = 1; i < nodes.length; i++) {
+    const node = nodes[i]!;
+    let at = i;
+    for (; at > 0 && nodes[at - 1]!.serial > node.serial; at--) nodes[at] = nodes[at - 1]!;
+    nodes[at] = node;
+  }
+  return nodes;
 }

@@ -10,13 +10,14 @@ import { Generations } from "./generations.js";
 import { Hooks } from "./hooks.js";
 import { Owners } from "./owners.js";
 import { Phase } from "./phase.js";
+import { PlainTransients } from "./plain-transients.js";
 import { Progress } from "./progress.js";
 import { Checks } from "./reads.js";
 import { Scopes } from "./scopes.js";
 import type { Settings } from "./settings.js";
 import { Visibility } from "./visibility.js";
 
-/** The parts of one context's graph, put together. Each depends only on those before it, but for two callbacks. */
+/** The parts of one context's graph, put together. Each depends only on those before it, but for three callbacks. */
 export class Parts {
   readonly ambient = new Ambient();
   readonly phase = new Phase();
@@ -34,6 +35,7 @@ export class Parts {
   readonly visibility: Visibility;
   readonly builds: Builds;
   readonly builder: Builder;
+  readonly plain: PlainTransients;
 
   constructor(snapshot: Snapshot, settings: Settings) {
     const { ambient, phase, progress, catalog } = this;
@@ -50,5 +52,6 @@ export class Parts {
     this.builds = new Builds(settings, ambient, this.generations, this.visibility, this.closer, this.owners, progress);
     const { generations, visibility, builds, choices, closer, owners, demands } = this;
     this.builder = new Builder(ambient, generations, visibility, builds, choices, closer, owners, phase, progress, demands);
+    this.plain = new PlainTransients(settings, ambient, builds, this.builder);
   }
 }

@@ -7,6 +7,7 @@ import type { Graph } from "./graph.js";
 import { scopeOf } from "./homes.js";
 import { Asked, Cell, type Declaration, type Demand, type Fixed, Node, type Outcome, picks, type Place, State } from "./model.js";
 import { closedError } from "./phase.js";
+import type { PlainFactory, PlainTransients } from "./plain-transients.js";
 
 const INSTANCE = Asked.One | Asked.Required;
 /** The key of a given value in `named()`. */
@@ -33,6 +34,9 @@ export class Selector implements Demand {
   readonly #ambient: Ambient;
   /** The current object, once code outside singletons has asked for it with `instance()`. */
   #warm: Outcome | undefined = undefined;
+  /** For a transient, likewise: the short cut to the current factory. */
+  #plain: PlainFactory | undefined = undefined;
+  readonly #plainTransients: PlainTransients;
   #asked = 0;
   readonly #subject: Subject;
   /** Gives what `with(…)` chose, or throws why nothing matches. */
@@ -40,6 +44,7 @@ export class Selector implements Demand {
 
   constructor(subject: Subject, fixed?: () => Fixed) {
     this.#ambient = subject.graph.parts.ambient;
+    this.#plainTransients = subject.graph.parts.plain;
     this.#subject = subject;
     this.#fixed = fixed;
   }
@@ -51,7 +56,13 @@ export class Selector implements Demand {
   instance(): unknown {
     // With no build and no old generation anywhere, all callers get the same answer and none needs recording: this
     // saves finding out who asks, and the look-up of the choice and the object.
-    if (this.#warm !== undefined && this.#ambient.unrest === 0) return this.#warm.value;
+    const ambient = this.#ambient;
+    if (this.#warm !== undefined && ambient.unrest === 0) return this.#warm.value;
+    // The same holds while the only builds are those of plain transients.
+    if (ambient.unrest === ambient.bare) {
+      if (this.#warm !== undefined) return this.#plainTransients.lend(this.#warm);
+      if (this.#plain !== undefined && this.#plainTransients.canRun(this.#plain)) return this.#plainTransients.run(this.#plain);
+    }
     return handOut(this.#one(INSTANCE)!);
   }
 
@@ -127,11 +138,14 @@ export class Selector implements Demand {
   }
 
   cool(): void {
-    this.#warm = undefined;
+    this.#warm = this.#plain = undefined;
   }
 
   #one(how: number): Outcome | undefined {
     const place = this.#enter();
+    if (how === INSTANCE && this.#warm instanceof Node && this.#isOutsideSwaps(place)) {
+      return this.#subject.graph.parts.builder.reuse(this.#warm, place);
+    }
     const given = this.#given(place, how);
     if (given !== undefined) return given;
     const cell = this.#cells("one", place)[0];
@@ -179,7 +193,15 @@ export class Selector implements Demand {
 
   #cells(way: "one" | "all", place: Place | undefined): readonly Cell[] {
     const choice = this.choice(way);
-    return choice instanceof Cell ? picks(this.#subject.graph.parts.builder.obtain(choice, place, true)) : choice;
+    if (!(choice instanceof Cell)) return choice;
+    const made = choice.current?.state === State.Ready && this.#isOutsideSwaps(place);
+    return picks(made ? choice.current : this.#subject.graph.parts.builder.obtain(choice, place, true));
+  }
+
+  /** Whether the caller sees the current generation, and no swap will ask what it chose: it then needs no look-up by generation. */
+  #isOutsideSwaps(place: Place | undefined): boolean {
+    if (place === undefined) return true;
+    return !place.tracked && (place.generation === undefined || place.generation === this.#subject.graph.parts.generations.current);
   }
 
   #shares(how: number): boolean {
@@ -193,10 +215,9 @@ export class Selector implements Demand {
       this.#asked |= how;
       graph.parts.demands.note(declaration, this);
     }
-    const { current } = graph.parts.generations;
-    if (how === INSTANCE && node?.state === State.Ready && node.cell.current === node && (place?.generation ?? current) === current) {
-      this.#warm = node;
-    }
+    if (how !== INSTANCE || node?.state !== State.Ready || !this.#isOutsideSwaps(place)) return;
+    if (node.cell.current === node) this.#warm = node;
+    else if (declaration.lifetime === "transient") this.#plain = this.#plainTransients.learn(node.cell, this.#plain);
   }
 
   #noCandidate(place: Place | undefined): never {

@@ -3,8 +3,9 @@ import type { Cell } from "./model.js";
 
 /** Hears what the graph does. */
 export interface Observer {
-  /** Lets the graph skip the work of an event that nobody would hear. */
-  hears(event: "built" | "closed"): boolean;
+  /** These let the graph skip the work of an event that nobody would hear. */
+  readonly hearsBuilt: boolean;
+  readonly hearsClosed: boolean;
   emit<Event extends keyof ContextEvents>(event: Event, payload: ContextEvents[Event]): void;
 }
 

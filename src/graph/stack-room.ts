@@ -1,4 +1,5 @@
 import { VeranoError } from "../errors/verano-error.js";
+import type { Cell } from "./model.js";
 import { ignore } from "./steps.js";
 
 const FIRST_PROBE = 64;
@@ -11,8 +12,11 @@ let ballast: undefined[] | undefined;
  * Refuses to go deeper while there is still stack to fail cleanly on. A real overflow could strike in the middle of the
  * graph's bookkeeping, and inside a promise hook it ends the process.
  */
-export function requireStackRoom(depth: number, component: string): void {
-  if (depth < FIRST_PROBE || depth % PROBE_EVERY !== 0) return;
+export function requireStackRoom(depth: number, cell: Cell): void {
+  if (depth >= FIRST_PROBE && depth % PROBE_EVERY === 0) probe(depth, cell.declaration.name);
+}
+
+function probe(depth: number, component: string): void {
   try {
     Reflect.apply(ignore, undefined, (ballast ??= new Array<undefined>(BALLAST_SLOTS).fill(undefined)));
   } catch {
