@@ -2,7 +2,7 @@ import { figure } from "../harness/table.js";
 import { isVerano, SUBJECTS } from "./subjects.js";
 import { CHARTED, measured } from "./tables.js";
 
-const [COLUMNS, MARGIN, LABELS, PLOT, VALUES, ROW, HEAD, FOOT] = [2, 16, 205, 190, 60, 18, 28, 36];
+const [COLUMNS, MARGIN, LABELS, PLOT, VALUES, ROW, HEAD, FOOT] = [2, 16, 220, 190, 70, 18, 28, 36];
 const PANEL_WIDTH = LABELS + PLOT + VALUES;
 
 // The chart brings its own background, as the page around an image may not follow the system's colour scheme.

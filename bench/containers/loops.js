@@ -1,10 +1,12 @@
 // The loops that are timed, the same for every container. Each result is compared, and a new one is also stored where
 // the optimiser cannot see the end of it, so that neither a read nor an allocation can be left out.
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { checkFresh, checkSingletons } from "./checks.js";
 
 const BATCH_MS = 10;
-const WARM_UP_MS = 120;
-const MEASURE_MS = Number(process.env.BENCH_MS ?? 150);
+// A slow container needs longer to be optimised, so warming up lasts for a number of turns, within bounds of time.
+const WARM_UP = { turns: 20_000, leastMs: 100, mostMs: 800 };
+const MEASURE_MS = Number(process.env.BENCH_MS ?? 120);
 
 let latest;
 
@@ -12,15 +14,17 @@ let latest;
 async function timeOfTurn(batch) {
   let turns = 16;
   const timed = async () => {
+    // As a server does between requests: until then, nothing that a `WeakRef` refers to is collected.
+    await nextTurn();
     const start = performance.now();
     await batch(turns);
     return performance.now() - start;
   };
-  for (let spent = 0, batches = 0; spent < WARM_UP_MS || batches < 3; ) {
-    const time = await timed();
-    spent += time;
+  for (let spent = 0, done = 0, time = 0; time < BATCH_MS || spent < (done < WARM_UP.turns ? WARM_UP.mostMs : WARM_UP.leastMs); ) {
     if (time < BATCH_MS) turns *= 2;
-    else batches++;
+    time = await timed();
+    spent += time;
+    done += turns;
   }
   const times = [];
   for (const end = performance.now() + MEASURE_MS; times.length < 5 || performance.now() < end; ) times.push(await timed());

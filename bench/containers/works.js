@@ -2,13 +2,14 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { liveHeap } from "../harness/heap.js";
+import { ENV } from "../harness/processes.js";
 import { writeApplication, writeModule } from "./applications.js";
 import { checkSingletons } from "./checks.js";
 import { graphNamed } from "./graphs.js";
 import { timeOfFresh, timeOfRead } from "./loops.js";
 import { isVerano, SUBJECTS } from "./subjects.js";
 
-const STARTUP_MS = 400;
+const STARTUP_MS = 300;
 
 async function wired(subject, graph, ...args) {
   const { wire } = await import(writeApplication(subject, graph));
@@ -59,7 +60,7 @@ if (!(get(keys[0]) instanceof Service0)) throw new Error("The service was not bu
   const empty = writeModule("empty", "");
   const timeOf = (url) => {
     const start = performance.now();
-    execFileSync(process.execPath, [fileURLToPath(url)], { stdio: ["ignore", "ignore", "inherit"] });
+    execFileSync(process.execPath, [fileURLToPath(url)], { env: ENV, stdio: ["ignore", "ignore", "inherit"] });
     return performance.now() - start;
   };
   const best = { ms: Infinity, bareMs: Infinity };
@@ -147,7 +148,7 @@ const warmInDrain = (inside) => async (subject) => {
 };
 
 /** The smaller and the larger application are also wired by hand, which shows how V8 itself grows. */
-const scales = (subject) => isVerano(subject) || subject === "hand";
+const scales = (subject) => subject === "verano" || subject === "hand";
 
 /** A work with `only` is for the subjects that it accepts. */
 export const WORKS = {

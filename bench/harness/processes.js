@@ -3,6 +3,9 @@ import { fileURLToPath } from "node:url";
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
+/** Node parses extra certificates at every start, which takes longer than much of what is measured, and nothing here uses TLS. */
+export const ENV = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 /**
  * Runs `script` once for each case, in a process of its own, and goes round the cases several times, so that a slow
  * spell of the machine falls on all alike. The script prints a record of figures; each case gets the lowest of each.
@@ -12,7 +15,7 @@ export function bestOf(script, cases, rounds = ROUNDS) {
   for (let round = 0; round < rounds; round++) {
     for (const [index, args] of cases.entries()) {
       const command = ["--expose-gc", fileURLToPath(script), ...args.map(String)];
-      const figures = JSON.parse(execFileSync(process.execPath, command, { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }));
+      const figures = JSON.parse(execFileSync(process.execPath, command, { env: ENV, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }));
       for (const [name, value] of Object.entries(figures)) best[index][name] = Math.min(value, best[index][name] ?? Infinity);
     }
   }
