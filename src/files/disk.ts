@@ -1,5 +1,6 @@
-import { closeSync, constants, fstatSync, openSync, readSync, statSync, type Stats } from "node:fs";
+import type { Stats } from "node:fs";
 import { VeranoError } from "../errors/verano-error.js";
+import { fs } from "./node-modules.js";
 
 /** Gives a file's bytes, or `undefined` when it is missing. Throws `BAD_FILE` when it is there but cannot be read. */
 export type Disk = (path: string) => Uint8Array | undefined;
@@ -17,17 +18,17 @@ const LARGEST_FILE = 16 * 1024 * 1024;
 export const readFromDisk: Disk = (path) => {
   try {
     // Checked before opening, because to open a pipe or a device already acts on it.
-    const stats = statSync(path, { throwIfNoEntry: false });
+    const stats = fs.statSync(path, { throwIfNoEntry: false });
     if (stats === undefined) return undefined;
     check(stats, path);
     // The path may be replaced between the two calls: hence no blocking, and a second check of what was opened.
-    const descriptor = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+    const descriptor = fs.openSync(path, fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0));
     try {
-      const opened = fstatSync(descriptor);
+      const opened = fs.fstatSync(descriptor);
       check(opened, path);
       return readToEnd(descriptor, opened.size, path);
     } finally {
-      closeSync(descriptor);
+      fs.closeSync(descriptor);
     }
   } catch (error) {
     if (error instanceof VeranoError) throw error;
@@ -53,7 +54,7 @@ function readToEnd(descriptor: number, size: number, path: string): Uint8Array {
   let buffer = Buffer.alloc(size + 1);
   let length = 0;
   for (;;) {
-    const count = readSync(descriptor, buffer, length, buffer.length - length, null);
+    const count = fs.readSync(descriptor, buffer, length, buffer.length - length, null);
     if (count === 0) return buffer.subarray(0, length);
     length += count;
     if (length > LARGEST_FILE) throw tooLarge(path);

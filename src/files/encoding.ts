@@ -1,7 +1,7 @@
-import { isUtf8 } from "node:buffer";
-import { TextDecoder } from "node:util";
+import type { TextDecoder } from "node:util";
 import { quoted, type Faults } from "./faults.js";
 import { endOfLine, Lines } from "./lines.js";
+import { buffer, util } from "./node-modules.js";
 import { changedInPieces } from "./pieces.js";
 
 type ByteOrder = "little" | "big";
@@ -70,13 +70,13 @@ function utf16(bytes: Buffer, order: ByteOrder, faults: Faults): string {
 
 function markedUtf8(bytes: Buffer, faults: Faults): string {
   const text = bytes.toString("utf8");
-  if (isUtf8(bytes)) return text;
+  if (buffer.isUtf8(bytes)) return text;
   const cause = "The file is marked as UTF-8, but here it is cut short, damaged, or goes on in another encoding.";
   throw faults.error(lineAt(text, text.indexOf("\ufffd")), `${cause} ${RESAVE}`);
 }
 
 function utf8OrWindows1252(bytes: Buffer, faults: Faults): string {
-  if (isUtf8(bytes)) return bytes.toString("utf8");
+  if (buffer.isUtf8(bytes)) return bytes.toString("utf8");
   const latin = bytes.toString("latin1");
   const unassigned = latin.search(UNASSIGNED);
   if (unassigned >= 0) {
@@ -98,7 +98,7 @@ function utf8OrWindows1252(bytes: Buffer, faults: Faults): string {
 function asDeclared(bytes: Buffer, declared: string, faults: Faults): string {
   let decoder: TextDecoder;
   try {
-    decoder = new TextDecoder(declared);
+    decoder = new util.TextDecoder(declared);
   } catch {
     throw faults.error(1, `The declared encoding ${quoted(declared)} is unknown. ${RESAVE} Declare it so.`);
   }

@@ -3,6 +3,7 @@ import { decode } from "./encoding.js";
 import { type Entries, setEntry } from "./entries.js";
 import { Faults, quoted } from "./faults.js";
 import { Allowance } from "./heap-room.js";
+import { letterPattern } from "./letters.js";
 import libraries from "./libraries.cjs";
 import { endOfLine, Lines } from "./lines.js";
 import type { ParsedFile } from "./parsed-file.js";
@@ -76,11 +77,13 @@ function doubtAbout(node: PropertyNode): string | undefined {
   return `is in quotes, which are part of it in a .properties file. Remove them, or write \\${quote} to keep them.`;
 }
 
+const needlessEscape = letterPattern(String.raw`\\(?![tnrfu])[ALNUM]`);
+
 function losesBackslash({ escapedValue, rawLines }: PropertyNode): boolean {
   // `dir=C:\` takes the next line for its continuation.
   if (/[ \t=:][A-Za-z]:\\$/.test(rawLines[0]!)) return true;
   if (!escapedValue.includes("\\")) return false;
   const singles = escapedValue.replaceAll("\\\\", "/");
   // No tool escapes a letter or a digit that needs no escape; `\t` and its like are suspect only within a path.
-  return /\\(?![tnrfu])[\p{L}\p{N}]/u.test(singles) || (/\\[tnrf]/.test(singles) && looksLikeWindowsPath(escapedValue));
+  return needlessEscape(singles).test(singles) || (/\\[tnrf]/.test(singles) && looksLikeWindowsPath(escapedValue));
 }

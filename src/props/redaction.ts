@@ -1,3 +1,4 @@
+import { letterPattern } from "../files/letters.js";
 import type { Table } from "./table.js";
 import { isSystemVariable, variableName } from "./variable-names.js";
 
@@ -12,7 +13,7 @@ const EMBEDDED_PASSWORDS = [
   /(?:password|passwd|pwd|secret|token|api_?key)=([^\s&;"']{1,2048})/dgi,
 ];
 const SWITCH = /^(?:true|false|yes|no|on|off)$/i;
-const WORD_CHARACTER = /[\p{L}\p{N}]/u;
+const wordCharacter = letterPattern("[ALNUM]");
 const SHORTEST_WORD = 3;
 const SHORTEST_ANYWHERE = 6;
 
@@ -92,7 +93,7 @@ function standsOut(text: string, start: number, end: number): boolean {
   if (end - start >= SHORTEST_ANYWHERE) return true;
   const before = text.charAt(start - 1);
   const after = text.charAt(end);
-  if (WORD_CHARACTER.test(before) || WORD_CHARACTER.test(after)) return false;
+  if (wordCharacter(before).test(before) || wordCharacter(after).test(after)) return false;
   return end - start >= SHORTEST_WORD || before === "=" || (before === after && /["'`]/.test(before));
 }
 

@@ -1,6 +1,6 @@
-import { statSync } from "node:fs";
 import { isAbsolute, join, relative, resolve } from "node:path";
 import { VeranoError } from "../errors/verano-error.js";
+import { fs } from "../files/node-modules.js";
 
 /** Where a file is, and what messages call it. */
 export interface FileLocation {
@@ -46,7 +46,7 @@ export class ResourcesFolder {
 
 function faultOf(path: string): string | undefined {
   try {
-    return statSync(path).isDirectory() ? undefined : "is a file, not a folder";
+    return fs.statSync(path).isDirectory() ? undefined : "is a file, not a folder";
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     return code === "ENOENT" || code === "ENOTDIR" ? "does not exist" : `cannot be read (${code})`;

@@ -1,8 +1,10 @@
+import { letterPattern } from "../files/letters.js";
 import type { ParsedFile } from "../files/parsed-file.js";
 import type { Layer, Setting } from "./layer.js";
 import { isSystemVariable } from "./variable-names.js";
 
 const IGNORES_CASE = process.platform === "win32";
+const oneWord = letterPattern("^[ALNUM_]+$");
 
 /** A layer in which `DB_URL` answers for `db.url`. */
 export abstract class VariableLayer implements Layer {
@@ -119,7 +121,7 @@ export class EnvironmentLayer extends VariableLayer {
 
 /** Whether the name is written like a variable (`DB_URL`), not like a key. */
 function isVariableName(name: string): boolean {
-  return /^[\p{L}\p{N}_]+$/u.test(name) && name === name.toUpperCase();
+  return oneWord(name).test(name) && name === name.toUpperCase();
 }
 
 /** `DB_POOL__MAX` and `DB_POOL_MAX` both answer for `db.pool.max`. */

@@ -1,3 +1,7 @@
+import { letterPattern } from "../files/letters.js";
+
+const wordBreaks = letterPattern("(?<=[a-z\\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|[^ALNUM]", "g");
+
 const SYSTEM_NAMES = new Set(
   `_ PATH HOME USER USERNAME LOGNAME HOSTNAME HOSTTYPE NAME LANG LANGUAGE TZ SHELL SHLVL PWD OLDPWD TEMP TMP TMPDIR
   MAIL TERM TERM_PROGRAM COLORTERM COLUMNS LINES DISPLAY EDITOR VISUAL PAGER BROWSER LESS MANPATH UID GID
@@ -9,9 +13,7 @@ const SYSTEM_NAMES = new Set(
 
 /** `DB_POOL_SIZE` for `db.pool-size` and for `db.poolSize`. */
 export function variableName(key: string): string {
-  return key
-    .replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|[^\p{L}\p{N}]/gu, "_")
-    .toUpperCase();
+  return key.replace(wordBreaks(key), "_").toUpperCase();
 }
 
 /** Whether the system, a shell or npm sets this variable for ends of its own. */
