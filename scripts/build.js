@@ -4,6 +4,7 @@ import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync
 import { dirname, join } from "node:path";
 
 const STAGE = "build/next-dist";
+const BUNDLER = "scripts/bundle.js";
 const STAMP = "build/dist.sha256";
 
 /** Whether dist is what the present sources gave. Content decides, as times miss a deleted or restored file. */
@@ -18,15 +19,19 @@ export function build() {
   const sources = sourceDigest();
   rmSync(STAGE, { recursive: true, force: true });
   try {
-    const tsc = ["node_modules/typescript/bin/tsc", "--outDir", STAGE];
-    const { status } = spawnSync(process.execPath, tsc, { stdio: ["ignore", process.stderr, process.stderr] });
-    if (status !== 0) throw new Error("The build failed, and dist is unchanged. Correct the errors above.");
+    run("node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--outDir", STAGE);
+    run(BUNDLER, STAGE);
     chmodSync(join(STAGE, "cli/main.js"), 0o755);
     publish();
     writeFileSync(STAMP, sources + distDigest());
   } finally {
     rmSync(STAGE, { recursive: true, force: true });
   }
+}
+
+function run(...args) {
+  const { status } = spawnSync(process.execPath, args, { stdio: ["ignore", process.stderr, process.stderr] });
+  if (status !== 0) throw new Error("The build failed, and dist is unchanged. Correct the errors above.");
 }
 
 /** One rename for each file, as a folder cannot be replaced in one step: a reader never finds a file missing or cut short. */
@@ -42,7 +47,7 @@ function publish() {
 }
 
 function sourceDigest() {
-  return digest(["package.json", "package-lock.json", "tsconfig.json", ...filesIn("src").map((file) => join("src", file))]);
+  return digest(["package.json", "package-lock.json", "tsconfig.json", BUNDLER, ...filesIn("src").map((file) => join("src", file))]);
 }
 
 function distDigest() {

@@ -7,6 +7,7 @@ import { pathToFileURL } from "node:url";
 import { copyProject, entryPoints, installInto, manifest, node, run } from "./consumer.js";
 
 const SWAPS = { stdout: "from dotenv\nfrom properties\nfrom dotenv\n", stderr: "" };
+const ANSWER = { stdout: '200 {"rate":"high"}\n', stderr: "" };
 const BANNER = 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);';
 
 describe("The installed package", () => {
@@ -72,6 +73,12 @@ describe("The installed package", () => {
           await compile(source, "swap.ts", join(folder, file), { format });
           expect((await node(folder, file)).stdout).to.equal(SWAPS.stdout);
         });
+
+        it(`sends a request and reads its XML by ${way}`, async () => {
+          const folder = at(source, `http-${format}`);
+          await compile(source, "http.ts", join(folder, file), { format });
+          expect((await node(folder, file)).stdout).to.equal(ANSWER.stdout);
+        });
       }
     });
   }
@@ -82,6 +89,12 @@ describe("The installed package", () => {
         const folder = at(`bundle-${format}`);
         await compile("tarball", "swap.ts", join(folder, file), { format, bundle: true, minify: true, banner: { js } });
         expect(await node(folder, file)).to.deep.equal(SWAPS);
+      });
+
+      it(`sends a request and reads its XML as ${format}`, async () => {
+        const folder = at(`bundle-http-${format}`);
+        await compile("tarball", "http.ts", join(folder, file), { format, bundle: true, minify: true, banner: { js } });
+        expect(await node(folder, file)).to.deep.equal(ANSWER);
       });
     }
   });
