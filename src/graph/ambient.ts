@@ -37,6 +37,11 @@ export class Ambient {
   /** `undefined` for code outside every factory and scope. */
   place(): Place | undefined {
     if (this.bare > 0) this.clothe();
+    return this.placeRoundBare();
+  }
+
+  /** The place in which the outermost bare factory was called, or, with none, that of the running code. */
+  placeRoundBare(): Place | undefined {
     if (this.users === 0) return undefined;
     let place = this.storage.getStore();
     while (place?.over) place = place.outer;

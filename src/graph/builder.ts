@@ -8,7 +8,7 @@ import { cycleError, isUnsettled, stackCycle, waitingChain } from "./cycles.js";
 import { type Demands, endOfChain } from "./demands.js";
 import type { Generations } from "./generations.js";
 import { homeOf, scopedNode, settle } from "./homes.js";
-import { type Cell, type Generation, isAlive, Node, type Outcome, picks, type Place, State } from "./model.js";
+import { type Cell, type Generation, isAlive, Node, type Outcome, picks, type Place, type Scope, State } from "./model.js";
 import type { Owners } from "./owners.js";
 import { closedError, type Phase } from "./phase.js";
 import type { Progress } from "./progress.js";
@@ -99,11 +99,8 @@ export class Builder implements Workshop {
     if (cell.recipe !== undefined && this.phase.isPastDraining()) throw closedError(`${cell.declaration.name} was asked for`, [cell.declaration.name]);
     const leader = scope || this.builds.pending.size === 0 ? undefined : this.leaderFor(cell, generation, caller);
     const node = this.begin(new Node(cell, true, generation, scope, scope === undefined, scope), caller);
-    if (scope === undefined) {
-      this.visibility.place(generation, node);
-    } else {
-      settle(scope, node);
-    }
+    if (scope === undefined) this.visibility.place(generation, node);
+    else settle(scope, node);
     if (leader !== undefined) this.follow(node, leader);
     return node;
   }
@@ -128,19 +125,15 @@ export class Builder implements Workshop {
     return node;
   }
 
-  /** The node of a transient whose factory is on the stack already, and has asked for `needs` so far. */
-  adopt(cell: Cell, place: Place | undefined, needs: readonly Node[]): Node {
-    const node = this.unshared(cell, place, place?.generation ?? this.generations.current);
+  /** The node of a transient or scoped object whose factory is on the stack already, and has asked for `needs` so far. */
+  adopt(cell: Cell, place: Place | undefined, home: Scope | undefined, needs: readonly Node[]): Node {
+    const { current } = this.generations;
+    const node = home === undefined ? this.unshared(cell, place, current) : new Node(cell, true, current, home, false, home);
     this.builds.begin(node);
     if (place instanceof Node) link(place, node);
+    if (home !== undefined) settle(home, node);
     for (const need of needs) this.reuse(need, node);
     return node;
-  }
-
-  /** Stands for a transient that was built with no node, and that nothing holds. */
-  finished(cell: Cell, place: Place | undefined): Node {
-    const node = new Node(cell, false, undefined, place?.scope, false, undefined);
-    return Object.assign(node, { state: State.Ready, over: true, holds: 0 });
   }
 
   private begin(node: Node, caller: Node | undefined): Node {
@@ -196,8 +189,11 @@ export class Builder implements Workshop {
 }
 
 function link(caller: Node, need: Node): void {
-  if (caller.needs === undefined) caller.needs = [need];
-  else caller.needs.push(need);
+  const { needs } = caller;
+  // The first `push` would make room for 17, and most nodes need one or two.
+  if (needs === undefined) caller.needs = [need];
+  else if (needs.length === 1) caller.needs = [needs[0]!, need];
+  else needs.push(need);
   if (keepsOpen(caller, need)) need.holds++;
 }
 

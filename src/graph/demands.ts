@@ -10,7 +10,7 @@ export class Demands {
   private readonly followed = new Set<Cell>();
 
   note(declaration: Declaration, demand: Demand): void {
-    if (!declaration.demands.includes(demand)) declaration.demands = [...declaration.demands, demand];
+    if (!declaration.demands.includes(demand)) declaration.demands = declaration.demands.concat(demand);
     this.count++;
   }
 

@@ -18,6 +18,8 @@ export interface Menu {
   /** In rank order. Rank is fixed; only eligibility changes. */
   readonly recipes: readonly Recipe[];
   isEligible(recipe: Recipe): boolean;
+  /** Whether it has just one instance, and that has no condition. */
+  isForegone(): boolean;
   /** Throws `UNKNOWN_QUALIFIER` when no instance has the entry's qualifier. */
   qualified(entry: { readonly qualifier: string; readonly origin: string }): Recipe;
   noCandidate(): VeranoError;
@@ -53,6 +55,8 @@ export interface Demand {
 /** `One` and `All` built their choice; `Created` did not share it; `Required` cannot do without one. */
 export const Asked = { One: 1, All: 2, Created: 4, Required: 8 } as const;
 
+const NO_DEMANDS: readonly Demand[] = [];
+
 /** One component of one context: a subclass, or one key of it. */
 export class Declaration {
   readonly name: string;
@@ -62,11 +66,12 @@ export class Declaration {
   readonly menu: Menu;
   /** One for each recipe, in rank order. */
   readonly cells: readonly Cell[];
-  /** The choice behind `instance()`. */
-  readonly one: Cell;
+  private choice: Cell | undefined = undefined;
+  /** Whether the choice behind `instance()` has been put off until the first swap. */
+  postponed = false;
   /** The choice behind `all()`, once it is asked for. */
   all: Cell | undefined = undefined;
-  demands: readonly Demand[] = [];
+  demands = NO_DEMANDS;
 
   constructor(name: string, lifetime: Lifetime, home: string | undefined, menu: Menu) {
     this.name = name;
@@ -74,7 +79,11 @@ export class Declaration {
     this.home = home;
     this.menu = menu;
     this.cells = menu.recipes.map((recipe) => new Cell(this, recipe));
-    this.one = new Cell(this, undefined);
+  }
+
+  /** The choice behind `instance()`. */
+  get one(): Cell {
+    return (this.choice ??= new Cell(this, undefined));
   }
 }
 
@@ -221,6 +230,8 @@ export class Scope implements Place {
   gifts: Gifts | undefined;
   /** Its scoped objects, and the transients that close with it, each held by it. */
   nodes: Node[] = [];
+  /** How many of those have nothing to close and hold nothing outside it, and so can simply be dropped. */
+  inert = 0;
   /** Its scoped objects by cell, once there are too many to look through. */
   index: Map<Cell, Node> | undefined = undefined;
   /** What keeps its generation open: itself until it is finished with, and each of its objects until that is closed. */
@@ -237,6 +248,16 @@ export class Scope implements Place {
     this.parent = parent;
     this.gifts = gifts;
   }
+}
+
+/** An unshared node that is ready, for a build that did not need one while it ran. Nothing holds it yet. */
+export function finishedNode(cell: Cell, scope: Scope | undefined, serial: number): Node {
+  const node = new Node(cell, false, undefined, scope, false, undefined);
+  node.state = State.Ready;
+  node.over = true;
+  node.holds = 0;
+  node.serial = serial;
+  return node;
 }
 
 /** Whether code may still build in the scope. */

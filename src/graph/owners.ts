@@ -1,6 +1,6 @@
 import type { Closer } from "./closer.js";
 import type { Hooks } from "./hooks.js";
-import { type Cell, isAlive, Node, type Scope, State } from "./model.js";
+import { type Cell, finishedNode, isAlive, type Node, type Scope, State } from "./model.js";
 import type { Phase } from "./phase.js";
 import { isObject } from "./shares.js";
 
@@ -61,10 +61,8 @@ export class Owners {
 
 /** A node that carries only something to close. */
 function stray(cell: Cell, scope: Scope | undefined, serial: number): Node {
-  const node = new Node(cell, false, undefined, scope, false, undefined);
-  node.state = State.Ready;
-  node.over = true;
-  node.serial = serial;
+  const node = finishedNode(cell, scope, serial);
+  node.holds = 1;
   if (scope) scope.holds++;
   return node;
 }

@@ -1,5 +1,6 @@
 import type { Snapshot } from "../props/snapshot.js";
 import { Ambient, Vantage } from "./ambient.js";
+import { BareBuilds } from "./bare-builds.js";
 import { Builder } from "./builder.js";
 import { Builds } from "./builds.js";
 import { Catalog } from "./catalog.js";
@@ -10,7 +11,7 @@ import { Generations } from "./generations.js";
 import { Hooks } from "./hooks.js";
 import { Owners } from "./owners.js";
 import { Phase } from "./phase.js";
-import { PlainTransients } from "./plain-transients.js";
+import { PostponedChoices } from "./postponed-choices.js";
 import { Progress } from "./progress.js";
 import { Checks } from "./reads.js";
 import { Scopes } from "./scopes.js";
@@ -35,7 +36,8 @@ export class Parts {
   readonly visibility: Visibility;
   readonly builds: Builds;
   readonly builder: Builder;
-  readonly plain: PlainTransients;
+  readonly bare: BareBuilds;
+  readonly postponed: PostponedChoices;
 
   constructor(snapshot: Snapshot, settings: Settings) {
     const { ambient, phase, progress, catalog } = this;
@@ -45,13 +47,14 @@ export class Parts {
     this.closer = new Closer(settings.observer, this.hooks, progress, (scope) => this.scopes.release(scope));
     this.owners = new Owners(this.closer, this.hooks, phase);
     this.generations = new Generations(snapshot, settings, ambient, this.closer, progress);
-    this.scopes = new Scopes(ambient, this.generations, this.closer, phase, progress);
+    this.scopes = new Scopes(settings.observer, ambient, this.generations, this.closer, phase, progress);
     this.visibility = new Visibility(this.generations, catalog, (choice, generation) =>
       this.builder.obtain(choice, new Vantage(generation, true), true),
     );
     this.builds = new Builds(settings, ambient, this.generations, this.visibility, this.closer, this.owners, progress);
     const { generations, visibility, builds, choices, closer, owners, demands } = this;
     this.builder = new Builder(ambient, generations, visibility, builds, choices, closer, owners, phase, progress, demands);
-    this.plain = new PlainTransients(settings, ambient, builds, this.builder);
+    this.bare = new BareBuilds(settings, ambient, visibility, builds, this.builder);
+    this.postponed = new PostponedChoices(generations, this.builder);
   }
 }

@@ -4,6 +4,7 @@ import type { Generations } from "./generations.js";
 import { type Gifts, isAlive, type Node, oldestFirst, Scope } from "./model.js";
 import { closedError, type Phase } from "./phase.js";
 import type { Progress } from "./progress.js";
+import type { Observer } from "./settings.js";
 import { isThenable } from "./steps.js";
 
 /** Opens and ends scopes, and knows which are unfinished. */
@@ -12,6 +13,7 @@ export class Scopes {
   private last: Scope | undefined = undefined;
 
   constructor(
+    private readonly observer: Observer,
     private readonly ambient: Ambient,
     private readonly generations: Generations,
     private readonly closer: Closer,
@@ -59,6 +61,7 @@ export class Scopes {
     const { nodes } = scope;
     scope.nodes = nodes.filter(hasNamedHome);
     scope.index = undefined;
+    scope.inert = 0;
     return this.closer.release(oldestFirst(nodes.filter((node) => !hasNamedHome(node))));
   }
 
@@ -119,7 +122,9 @@ export class Scopes {
     const { nodes } = scope;
     scope.nodes = [];
     scope.gifts = scope.parent = scope.index = undefined;
-    const closing = nodes.length === 0 ? undefined : this.closer.release(oldestFirst(nodes));
+    const droppable = nodes.length === scope.inert && !this.observer.hearsClosed;
+    if (droppable) scope.holds -= nodes.length;
+    const closing = droppable ? undefined : this.closer.release(oldestFirst(nodes));
     this.release(scope);
     return closing;
   }

@@ -1,17 +1,20 @@
 import { VeranoError } from "../errors/verano-error.js";
 import type { Ambient } from "./ambient.js";
+import type { BareBuilds } from "./bare-builds.js";
+import type { BareFactory } from "./bare-factory.js";
 import { handOut } from "./builder.js";
 import { ended } from "./builds.js";
 import { allOf } from "./choices.js";
 import type { Graph } from "./graph.js";
-import { scopeOf } from "./homes.js";
-import { Asked, Cell, type Declaration, type Demand, type Fixed, Node, type Outcome, picks, type Place, State } from "./model.js";
+import { homeOf, scopedNode, scopeOf } from "./homes.js";
+import { Asked, Cell, type Declaration, type Demand, type Fixed, Node, type Outcome, picks, type Place, Scope, State } from "./model.js";
 import { closedError } from "./phase.js";
-import type { PlainFactory, PlainTransients } from "./plain-transients.js";
 
 const INSTANCE = Asked.One | Asked.Required;
 /** The key of a given value in `named()`. */
 const GIVEN = "given";
+/** What a short cut gives where it does not apply. */
+const LONG_WAY = Symbol("long way");
 
 /** One component of one context, as its selectors share it. */
 export interface Subject {
@@ -34,9 +37,9 @@ export class Selector implements Demand {
   readonly #ambient: Ambient;
   /** The current object, once code outside singletons has asked for it with `instance()`. */
   #warm: Outcome | undefined = undefined;
-  /** For a transient, likewise: the short cut to the current factory. */
-  #plain: PlainFactory | undefined = undefined;
-  readonly #plainTransients: PlainTransients;
+  /** For a transient or scoped component, likewise: the current factory. */
+  #factory: BareFactory | undefined = undefined;
+  readonly #bareBuilds: BareBuilds;
   #asked = 0;
   readonly #subject: Subject;
   /** Gives what `with(…)` chose, or throws why nothing matches. */
@@ -44,7 +47,7 @@ export class Selector implements Demand {
 
   constructor(subject: Subject, fixed?: () => Fixed) {
     this.#ambient = subject.graph.parts.ambient;
-    this.#plainTransients = subject.graph.parts.plain;
+    this.#bareBuilds = subject.graph.parts.bare;
     this.#subject = subject;
     this.#fixed = fixed;
   }
@@ -56,14 +59,9 @@ export class Selector implements Demand {
   instance(): unknown {
     // With no build and no old generation anywhere, all callers get the same answer and none needs recording: this
     // saves finding out who asks, and the look-up of the choice and the object.
-    const ambient = this.#ambient;
-    if (this.#warm !== undefined && ambient.unrest === 0) return this.#warm.value;
-    // The same holds while the only builds are those of plain transients.
-    if (ambient.unrest === ambient.bare) {
-      if (this.#warm !== undefined) return this.#plainTransients.lend(this.#warm);
-      if (this.#plain !== undefined && this.#plainTransients.canRun(this.#plain)) return this.#plainTransients.run(this.#plain);
-    }
-    return handOut(this.#one(INSTANCE)!);
+    if (this.#warm !== undefined && this.#ambient.unrest === 0) return this.#warm.value;
+    const value = this.#ambient.unrest === this.#ambient.bare ? this.#amongBare() : LONG_WAY;
+    return value === LONG_WAY ? handOut(this.#one(INSTANCE)!) : value;
   }
 
   optional(): unknown {
@@ -138,7 +136,25 @@ export class Selector implements Demand {
   }
 
   cool(): void {
-    this.#warm = this.#plain = undefined;
+    this.#warm = this.#factory = undefined;
+  }
+
+  /** While the only builds are bare ones, every caller is outside singletons and sees the current generation. */
+  #amongBare(): unknown {
+    const bare = this.#bareBuilds;
+    const factory = this.#factory;
+    if (this.#warm !== undefined) return this.#warm instanceof Node ? bare.lend(this.#warm) : this.#warm.value;
+    const { declaration } = this.#subject;
+    if (declaration.lifetime !== "scoped") return factory !== undefined && bare.canRun(factory) ? bare.run(factory, undefined) : LONG_WAY;
+    const scope = this.#ambient.placeRoundBare();
+    if (!(scope instanceof Scope)) return LONG_WAY;
+    const given = this.#giftOf(scope);
+    if (given !== undefined) return given.value;
+    if (factory === undefined) return LONG_WAY;
+    const home = declaration.home === undefined ? scope : homeOf(declaration, scope);
+    const node = scopedNode(home, factory.cell);
+    if (node !== undefined) return bare.lend(node);
+    return home === scope && bare.canRun(factory) ? bare.run(factory, scope) : LONG_WAY;
   }
 
   #one(how: number): Outcome | undefined {
@@ -182,20 +198,27 @@ export class Selector implements Demand {
 
   /** The given value, if there is one. A scoped component is refused first, wherever it is out of place. */
   #given(place: Place | undefined, how: number): Outcome | undefined {
-    const { declaration, type, given } = this.#subject;
+    const { declaration, given } = this.#subject;
     if (declaration.lifetime !== "scoped") {
       if (how === INSTANCE && given !== undefined) this.#warm = given;
       return given;
     }
-    const gifts = (how & Asked.Created ? place?.scope : scopeOf(declaration, place))?.gifts;
+    return this.#giftOf(how & Asked.Created ? place?.scope : scopeOf(declaration, place));
+  }
+
+  #giftOf(scope: Scope | undefined): Outcome | undefined {
+    const { declaration, type, given } = this.#subject;
+    const gifts = scope?.gifts;
     return gifts?.get(declaration) ?? gifts?.get(type) ?? given;
   }
 
   #cells(way: "one" | "all", place: Place | undefined): readonly Cell[] {
+    const { graph, declaration } = this.#subject;
+    if (way === "one" && this.#fixed === undefined && graph.parts.postponed.covers(declaration)) return declaration.cells;
     const choice = this.choice(way);
     if (!(choice instanceof Cell)) return choice;
     const made = choice.current?.state === State.Ready && this.#isOutsideSwaps(place);
-    return picks(made ? choice.current : this.#subject.graph.parts.builder.obtain(choice, place, true));
+    return picks(made ? choice.current : graph.parts.builder.obtain(choice, place, true));
   }
 
   /** Whether the caller sees the current generation, and no swap will ask what it chose: it then needs no look-up by generation. */
@@ -217,7 +240,7 @@ export class Selector implements Demand {
     }
     if (how !== INSTANCE || node?.state !== State.Ready || !this.#isOutsideSwaps(place)) return;
     if (node.cell.current === node) this.#warm = node;
-    else if (declaration.lifetime === "transient") this.#plain = this.#plainTransients.learn(node.cell, this.#plain);
+    else if (declaration.lifetime !== "singleton") this.#factory = this.#bareBuilds.learn(node.cell, this.#factory);
   }
 
   #noCandidate(place: Place | undefined): never {

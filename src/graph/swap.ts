@@ -62,7 +62,8 @@ export class Swap {
   }
 
   private change(): Change {
-    const { catalog, generations, settings } = this.parts;
+    const { builds, catalog, generations, postponed, settings } = this.parts;
+    postponed.catchUp(() => [...catalog.all(), ...builds.pending]);
     const published = generations.current.snapshot;
     const snapshot = this.request.load?.(published) ?? published;
     if (snapshot !== published) for (const warning of snapshot.warnings) settings.observer.emit("warning", warning);

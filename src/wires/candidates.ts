@@ -24,6 +24,10 @@ export class Candidates implements Menu {
     return conditions.length === 0 || conditions.some((wire) => isActive(wire, this.context, this.component));
   }
 
+  isForegone(): boolean {
+    return this.recipes.length === 1 && this.recipes[0]!.conditions.length === 0;
+  }
+
   /** Of several instances with the qualifier, an eligible one goes first. */
   qualified({ qualifier, origin }: { qualifier: string; origin: string }): Candidate {
     const named = this.recipes.filter((candidate) => candidate.qualifiers().includes(qualifier));
