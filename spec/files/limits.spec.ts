@@ -4,7 +4,7 @@ import { tempFolder } from "../support/worlds.js";
 
 const MIB = 1024 * 1024;
 const PROGRAM = `
-  const { VeranoError, VrAppContext } = await import(${JSON.stringify(import.meta.resolve("../../src/index.js"))});
+  const { VeranoError, VrAppContext } = await import(${JSON.stringify(new URL("../../src/index.js", import.meta.url).href)});
   for (const resources of process.argv.slice(1)) {
     process.chdir(resources);
     try {

@@ -273,7 +273,7 @@ describe("watchFiles", () => {
   it("does not keep the process alive", async () => {
     write(file, "a=0");
     const program = `
-      import { watchFiles } from ${JSON.stringify(import.meta.resolve("../../src/files/watcher.js"))};
+      import { watchFiles } from ${JSON.stringify(new URL("../../src/files/watcher.js", import.meta.url).href)};
       watchFiles({ paths: process.argv.slice(1), seen() {}, onChange() {}, onWarning: console.error });`;
     const args = ["--import", "tsx", "--input-type=module", "--eval", program, file, at("missing/.env")];
     const { stderr } = await promisify(execFile)(process.execPath, args, { timeout: 15_000 });

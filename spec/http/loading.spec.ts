@@ -1,9 +1,11 @@
 import { expect } from "chai";
+import { realpathSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { tempFolder } from "../support/worlds.js";
 import { printedBy } from "./child.js";
 
-const SRC = new URL(".", import.meta.resolve("../../src/index.js")).href;
+const SRC = `${pathToFileURL(realpathSync("src")).href}/`;
 const loadedBy = (entry) => printedBy("loading-program.ts", [SRC + entry, join(tempFolder(), "loaded.txt")]);
 const ofHttp = (url) => url.startsWith(`${SRC}http/`);
 
