@@ -1,5 +1,3 @@
-import { constants } from "node:os";
-
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 /** Signals belong to the process, so the contexts that close on them are known together: it ends after the last. */
@@ -25,6 +23,6 @@ function shutDown(signal: NodeJS.Signals): void {
     const failures = results.filter((result) => result.status === "rejected");
     for (const { reason } of failures) process.emitWarning(reason as Error);
     // A turn later, so that warnings are printed first.
-    setImmediate(() => process.exit(failures.length > 0 ? 1 : 128 + constants.signals[signal]));
+    setImmediate(() => process.exit(failures.length > 0 ? 1 : 128 + process.getBuiltinModule("node:os").constants.signals[signal]));
   });
 }

@@ -1,6 +1,6 @@
-import { types } from "node:util";
 import { textOf } from "../errors/thrown.js";
 import { retold, VeranoError } from "../errors/verano-error.js";
+import { util } from "../files/node-modules.js";
 import { badArgument, isClass } from "../props/arguments.js";
 import { type Ambient, Vantage } from "./ambient.js";
 import { givenUp, lostValue, uncloseable } from "./build-errors.js";
@@ -43,7 +43,7 @@ export class Builds {
 
   /** Only a native promise makes a build async: a Fastify server or a query builder has a `then` and is a value. */
   returned(node: Node, result: unknown): void {
-    if (node.cell.recipe !== undefined && isObject(result) && types.isPromise(result)) {
+    if (node.cell.recipe !== undefined && isObject(result) && util.types.isPromise(result)) {
       this.await(node, result);
       return;
     }

@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from "node:util";
 import type { AppContext, Wire } from "../contracts/app-context.js";
+import { util } from "../files/node-modules.js";
 import { badArgument, isClass } from "../props/arguments.js";
 
 /** What Verano's own wires have in common: they can say what they ask for, and be compared. */
@@ -37,7 +37,7 @@ export function requireWire(what: string, candidate: unknown): void {
 
 /** A user's wires are equal when they are of one class and have equal fields. */
 export function areEqual(a: Wire, b: Wire): boolean {
-  return a === b || (a instanceof BuiltInWire ? a.equals(b) : isDeepStrictEqual(a, b));
+  return a === b || (a instanceof BuiltInWire ? a.equals(b) : util.isDeepStrictEqual(a, b));
 }
 
 export function describeWire(wire: Wire): string {

@@ -65,11 +65,8 @@ export function application(components, fault) {
         static componentName = component.name;
 
         constructor(context) {
-          super(
-            context,
-            new VrInstance(factory(context, component, 0), new QualifierWire("q0")),
-            new VrInstance(factory(context, component, 1), new QualifierWire("q1"), new PropertyWire(component.switch ?? "never", "1")),
-          );
+          const wires = [[new QualifierWire("q0")], [new QualifierWire("q1"), new PropertyWire(component.switch ?? "never", "1")]];
+          super(context, ...component.instances.map((_, number) => new VrInstance(factory(context, component, number), ...wires[number])));
         }
       },
   );

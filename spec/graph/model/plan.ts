@@ -18,7 +18,7 @@ const component = fc.record({
   together: fc.boolean(),
   // The second instance is eligible, and then chosen, while this key is "1".
   switch: fc.option(key, { freq: 2, nil: undefined }),
-  instances: fc.tuple(instance, instance),
+  instances: fc.array(instance, { minLength: 1, maxLength: 2 }),
 });
 
 const step = (weight, type, fields = {}) => ({ weight, arbitrary: fc.record({ type: fc.constant(type), ...fields, pause: fc.boolean() }) });
@@ -60,7 +60,7 @@ function wired(drawn) {
 /** The plain model: what a fresh context on these files gives for a component, as text, or `undefined` if it fails. */
 export function expected(components, position, files) {
   const { name, instances, switch: switchKey } = components[position];
-  const qualifier = files.qualifiers[name] ?? (switchKey !== undefined && files.props[switchKey] === "1" ? "q1" : "q0");
+  const qualifier = files.qualifiers[name] ?? (instances.length > 1 && switchKey !== undefined && files.props[switchKey] === "1" ? "q1" : "q0");
   const chosen = instances[["q0", "q1"].indexOf(qualifier)];
   if (chosen === undefined) return undefined;
   const values = keysOf(chosen).map((each) => files.props[each] ?? "");

@@ -1,0 +1,119 @@
+import { setImmediate as turn } from "node:timers/promises";
+import { expect } from "chai";
+import fc from "fast-check";
+import { Given, QualifierWire, VrComponent, VrInstance, VrScopedComponent, VrTransientComponent } from "../../src/index.js";
+import { component, eventsOf, liveContext, rejection } from "../support/worlds.js";
+
+const BASES = [VrComponent, VrScopedComponent, VrScopedComponent, VrTransientComponent, VrTransientComponent];
+const DEEDS = ["read", "throw", "catch", "onClose", "consumer", "promise", "scope", "self", "reload"];
+const index = fc.nat(7);
+
+const plans = fc.record({
+  // A factory is plain but for one of its runs, so that the short cut is taken by surprise.
+  components: fc.array(
+    fc.record({ base: fc.constantFrom(...BASES), named: fc.boolean(), needs: fc.array(index, { maxLength: 3 }), deed: fc.constantFrom(...DEEDS), run: fc.nat(6) }),
+    { minLength: 1, maxLength: 7, size: "max" },
+  ),
+  steps: fc.array(
+    fc.record({ type: fc.constantFrom("get", "scope", "scope", "scope", "nested", "given", "edit", "held"), asks: fc.array(index, { minLength: 1, maxLength: 3 }) }),
+    { maxLength: 20, size: "max" },
+  ),
+});
+
+/** All that a user can observe of a plan. A listener of `built` makes every build go the long way. */
+async function logOf({ components, steps }, longWay) {
+  const log = [];
+  const { context, edit } = liveContext({ props: { v: "0" } });
+  if (longWay) context.on("built", () => undefined);
+  context.on("reloadFailed", ({ message }) => log.push(message));
+  const attempt = (type) => {
+    try {
+      const value = context.get(type);
+      return value instanceof Promise ? "a promise" : value;
+    } catch (error) {
+      return error.message;
+    }
+  };
+
+  const types = components.map(({ base, named, needs, deed, run }, position) => {
+    let runs = 0;
+    const factory = (...args) => {
+      const name = `C${position}#${runs}`;
+      const surprise = runs++ === run ? deed : undefined;
+      const below = position === 0 ? [] : needs.map((need) => types[need % position]);
+      const parts = below.map((type) => (deed === "catch" ? attempt(type) : context.get(type)));
+      if (surprise === "throw") throw new Error(name);
+      if (surprise === "self") context.get(types[position]);
+      if (surprise === "onClose" || base === VrComponent) args[0].onClose(() => log.push(`closed ${name}`));
+      if (surprise === "read" || base === VrComponent) parts.push(context.props("app").value("v"));
+      if (surprise === "consumer") parts.push(args[0].consumer);
+      if (surprise === "scope") parts.push(context.scope(() => below.map(attempt)));
+      if (surprise === "reload") context.reload().catch(({ code }) => log.push(code));
+      return surprise === "promise" ? Promise.resolve(name) : `${name}(${parts})`;
+    };
+    return Object.assign(component(`C${position}`, () => [factory], base), { scope: named ? "outer" : undefined });
+  });
+
+  const scoped = types.filter((type) => type.prototype instanceof VrScopedComponent);
+  for (const [number, { type, asks }] of steps.entries()) {
+    const ask = () => void log.push(...asks.map((each) => attempt(types[each % types.length])));
+    const change = () => edit({ props: { v: String(number + 1) } }).catch(() => undefined);
+    const outer = (work, given = []) => context.scope(work, { name: "outer", given });
+    if (type === "get") ask();
+    if (type === "scope") outer(() => (ask(), ask()));
+    if (type === "nested") outer(() => (context.scope(ask), ask()));
+    if (type === "given") outer(ask, scoped.slice(0, 1).map((each) => new Given(each, "given")));
+    if (type === "edit") await change();
+    if (type === "held") await outer(async () => (ask(), await change(), ask()));
+    await context.settled();
+    await turn();
+    log.push("|");
+  }
+  await context.close();
+  return log;
+}
+
+describe("The short cuts", () => {
+  it("for transient and scoped objects change no value, error or order of closing", async () => {
+    const same = async (plan) => void expect(await logOf(plan, false)).to.eql(await logOf(plan, true));
+    await fc.assert(fc.asyncProperty(plans, same), { numRuns: Number(process.env.MODEL_RUNS ?? 1000), seed: 2026, includeErrorInReport: true });
+  }).timeout(600_000);
+
+  it("leave a scope's objects in the graph with their needs, and announce their closing", () => {
+    const { context } = liveContext();
+    const Db = component("Db", () => [() => ({})]);
+    const Session = component("Session", () => [() => [context.get(Db)]], VrScopedComponent);
+    const Handler = component("Handler", () => [() => [context.get(Session)]], VrScopedComponent);
+    const edges = () => context.scope(() => (context.get(Handler), context.graph().nodes.map(({ id, needs }) => `${id}: ${needs}`)));
+    expect([edges(), edges()]).to.eql(Array(2).fill(["Db: ", "Session: Db", "Handler: Session"]));
+    const closed = eventsOf(context, "closed");
+    edges();
+    expect(closed.map(({ component }) => component)).to.eql(["Handler", "Session"]);
+  });
+
+  it("close what a wrapped factory registers after it has returned, with the scope", () => {
+    const { context } = liveContext();
+    const Job = component("Job", () => [(...args) => args[0]], VrTransientComponent);
+    const closed = [];
+    for (const number of [1, 2, 3]) {
+      context.scope(() => {
+        context.get(Job).onClose(() => closed.push(number));
+        expect(closed).to.not.include(number);
+      });
+    }
+    expect(closed).to.eql([1, 2, 3]);
+  });
+
+  for (const [lifetime, Base] of Object.entries({ singleton: VrComponent, transient: VrTransientComponent })) {
+    it(`still let the first swap refuse a bad entry for a ${lifetime} with one instance, and keep it for a good one`, async () => {
+      for (const asked of ["directly", "by a singleton"]) {
+        const { context, edit } = liveContext();
+        eventsOf(context, "reloadFailed");
+        const Only = component("Only", () => [new VrInstance(() => ({}), new QualifierWire("only"))], Base);
+        context.get(asked === "directly" ? Only : component("User", () => [() => context.get(Only)]));
+        expect((await rejection(edit({ qualifiers: { Only: "other" } }))).code).to.equal("UNKNOWN_QUALIFIER");
+        expect((await edit({ qualifiers: { Only: "only" } })).rebuilt).to.eql([]);
+      }
+    });
+  }
+});
