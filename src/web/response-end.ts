@@ -14,6 +14,7 @@ export class ResponseEnd implements Passenger {
   private timer: NodeJS.Timeout | undefined = undefined;
   private isAbandoned: (() => boolean) | undefined = undefined;
   private readonly connection: Connection | undefined;
+  private readonly socket: RawRequest["socket"];
 
   constructor(
     readonly parts: Parts,
@@ -22,6 +23,7 @@ export class ResponseEnd implements Passenger {
     private readonly response: RawResponse,
   ) {
     const { socket } = request;
+    this.socket = socket;
     const http2 = request.httpVersionMajor === 2;
     this.connection = http2 ? undefined : Connection.of(socket);
     this.connection?.add(this);
@@ -89,7 +91,9 @@ export class ResponseEnd implements Passenger {
     const method = response[name];
     // Through a variable, for the reason given at `emitWithin`.
     const watched: typeof method = (...args) => {
-      this.onHandled();
+      // At a hang-up Node 24 destroys each pipelined response that is waiting for its turn, while its handler is at work.
+      const byNode = name === "destroy" && !this.closed && this.socket.destroyed && !this.isCaller();
+      if (!byNode) this.onHandled();
       return method.apply(response, args);
     };
     response[name] = watched;
