@@ -1,8 +1,9 @@
+import { AsyncResource } from "node:async_hooks";
 import { setImmediate as turn } from "node:timers/promises";
 import { expect } from "chai";
 import fc from "fast-check";
 import { Given, QualifierWire, VrComponent, VrInstance, VrScopedComponent, VrTransientComponent } from "../../src/index.js";
-import { component, eventsOf, liveContext, rejection } from "../support/worlds.js";
+import { component, eventsOf, gate, liveContext, rejection } from "../support/worlds.js";
 
 const BASES = [VrComponent, VrScopedComponent, VrScopedComponent, VrTransientComponent, VrTransientComponent];
 const DEEDS = ["read", "throw", "catch", "onClose", "consumer", "promise", "scope", "self", "reload"];
@@ -20,7 +21,13 @@ const plans = fc.record({
   ),
 });
 
-/** All that a user can observe of a plan. A listener of `built` makes every build go the long way. */
+function edgesOfScoped(context) {
+  const { nodes } = context.graph();
+  const names = (ids) => ids.map((id) => nodes.find((node) => node.id === id).component).sort();
+  return nodes.filter(({ lifetime }) => lifetime === "scoped").map(({ component, needs }) => `${component}: ${names(needs)}`);
+}
+
+/** All that a user can observe of a plan. A listener of `built` keeps every factory from running bare. */
 async function logOf({ components, steps }, longWay) {
   const log = [];
   const { context, edit } = liveContext({ props: { v: "0" } });
@@ -60,7 +67,7 @@ async function logOf({ components, steps }, longWay) {
     const change = () => edit({ props: { v: String(number + 1) } }).catch(() => undefined);
     const outer = (work, given = []) => context.scope(work, { name: "outer", given });
     if (type === "get") ask();
-    if (type === "scope") outer(() => (ask(), ask()));
+    if (type === "scope") outer(() => (ask(), ask(), log.push(...edgesOfScoped(context))));
     if (type === "nested") outer(() => (context.scope(ask), ask()));
     if (type === "given") outer(ask, scoped.slice(0, 1).map((each) => new Given(each, "given")));
     if (type === "edit") await change();
@@ -102,6 +109,53 @@ describe("The short cuts", () => {
       });
     }
     expect(closed).to.eql([1, 2, 3]);
+  });
+
+  it("keep a request in its scope after a factory has called back into another's", async () => {
+    const { context } = liveContext({ props: { v: "0" } });
+    const User = component("User", () => [], VrScopedComponent);
+    const as = (name, work) => context.scope(work, { given: [new Given(User, name)] });
+    let callback = () => undefined;
+    const Caller = component("Caller", () => [() => callback()], VrTransientComponent);
+    context.get(Caller);
+    await as("alice", async () => {
+      callback = AsyncResource.bind(() => context.props("app").value("v") + context.get(User));
+      expect(as("bob", () => [context.get(Caller), context.get(User)])).to.eql(["0alice", "bob"]);
+    });
+  });
+
+  it("follow a factory across its awaits when it returns a promise for the first time", async () => {
+    const { context, edit } = liveContext({ props: { v: "0" } });
+    const loaded = gate();
+    const hits = ["cached", "cached"];
+    const Value = component("Value", () => [() => hits.pop() ?? loaded.promise.then(() => context.props("app").value("v"))], VrTransientComponent);
+    const values = [context.get(Value), context.get(Value), context.get(Value)];
+    await edit({ props: { v: "1" } });
+    loaded.open();
+    expect(await Promise.all(values)).to.eql(["cached", "cached", "0"]);
+  });
+
+  it("see the cycle of an async scoped factory in a later request", async () => {
+    const { context } = liveContext();
+    let cyclic = false;
+    const Job = component("Job", () => [async () => (await null, cyclic && context.get(Job))], VrScopedComponent);
+    await context.scope(async () => [await context.get(Job), await context.get(Job)]);
+    cyclic = true;
+    expect((await rejection(context.scope(() => context.get(Job)))).code).to.equal("CYCLE");
+  });
+
+  it("give a wrapped factory's argument its own scope, consumer and next, wherever it is used", () => {
+    const { context } = liveContext();
+    const Link = component("Link", () => [(...args) => args[0], () => "last"], VrTransientComponent);
+    const Handler = component("Handler", () => [() => context.get(Link)], VrTransientComponent);
+    const log = [];
+    context.get(Handler);
+    context.scope(() => {
+      const build = context.get(Handler);
+      context.scope(() => (build.onClose(() => log.push("closed")), build.onStop(() => log.push("stopped"))));
+      log.push(build.consumer, build.next());
+    });
+    expect(log).to.have.members(["Handler", "last", "stopped", "closed"]).and.include.ordered.members(["Handler", "last"]);
   });
 
   for (const [lifetime, Base] of Object.entries({ singleton: VrComponent, transient: VrTransientComponent })) {

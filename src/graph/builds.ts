@@ -57,6 +57,7 @@ export class Builds {
 
   /** Apart from `returned`, where the closure would cost every build an allocation. */
   private await(node: Node, result: Promise<unknown>): void {
+    node.cell.isAsync = true;
     this.defer(node, () => this.awaiting(node, result));
   }
 

@@ -97,6 +97,8 @@ export class Cell {
   readonly pinned: boolean;
   /** Its node in the current generation. Scoped and transient objects never sit here. */
   current: Node | undefined = undefined;
+  /** Whether its factory has ever returned a promise. */
+  isAsync = false;
   /** The choice behind `next()`, once it is asked for. */
   next: Cell | undefined = undefined;
   /** While its factory is on the call stack: the cell whose factory is below it, or `null`. */

@@ -27,7 +27,7 @@ export class PostponedChoices {
     return (declaration.postponed = true);
   }
 
-  /** Makes the choices, and adds each to the needs of those among `built()` that went by it. */
+  /** Makes the choices, and adds each to the needs of those among `built()` that asked for its component. */
   catchUp(built: () => Iterable<Node>): void {
     const { postponed } = this;
     if (postponed === undefined) return;
