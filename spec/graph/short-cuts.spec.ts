@@ -6,7 +6,7 @@ import { Given, QualifierWire, VrComponent, VrInstance, VrScopedComponent, VrTra
 import { component, eventsOf, gate, liveContext, rejection } from "../support/worlds.js";
 
 const BASES = [VrComponent, VrScopedComponent, VrScopedComponent, VrTransientComponent, VrTransientComponent];
-const DEEDS = ["read", "throw", "catch", "onClose", "consumer", "promise", "scope", "self", "reload"];
+const DEEDS = ["read", "throw", "catch", "closeable", "consumer", "promise", "scope", "self", "reload"];
 const index = fc.nat(7);
 
 const plans = fc.record({
@@ -42,23 +42,27 @@ async function logOf({ components, steps }, longWay) {
     }
   };
 
+  const closing = ({ onClose }, names = []) => (onClose(() => log.push(`closed for ${names}`)), names);
+  const Closeable = component("Closeable", () => [closing], VrTransientComponent);
+  const Consumer = component("Consumer", () => [({ consumer }) => consumer], VrTransientComponent);
   const types = components.map(({ base, named, needs, deed, run }, position) => {
     let runs = 0;
-    const factory = (...args) => {
+    const factory = (build) => {
       const name = `C${position}#${runs}`;
       const surprise = runs++ === run ? deed : undefined;
       const below = position === 0 ? [] : needs.map((need) => types[need % position]);
       const parts = below.map((type) => (deed === "catch" ? attempt(type) : context.get(type)));
       if (surprise === "throw") throw new Error(name);
       if (surprise === "self") context.get(types[position]);
-      if (surprise === "onClose" || base === VrComponent) args[0].onClose(() => log.push(`closed ${name}`));
+      if (surprise === "closeable") context.get(Closeable).push(name);
+      build?.onClose(() => log.push(`closed ${name}`));
       if (surprise === "read" || base === VrComponent) parts.push(context.props("app").value("v"));
-      if (surprise === "consumer") parts.push(args[0].consumer);
+      if (surprise === "consumer") parts.push(context.get(Consumer));
       if (surprise === "scope") parts.push(context.scope(() => below.map(attempt)));
       if (surprise === "reload") context.reload().catch(({ code }) => log.push(code));
       return surprise === "promise" ? Promise.resolve(name) : `${name}(${parts})`;
     };
-    return Object.assign(component(`C${position}`, () => [factory], base), { scope: named ? "outer" : undefined });
+    return Object.assign(component(`C${position}`, () => [base === VrComponent ? factory : () => factory()], base), { scope: named ? "outer" : undefined });
   });
 
   const scoped = types.filter((type) => type.prototype instanceof VrScopedComponent);
@@ -96,19 +100,6 @@ describe("The short cuts", () => {
     const closed = eventsOf(context, "closed");
     edges();
     expect(closed.map(({ component }) => component)).to.eql(["Handler", "Session"]);
-  });
-
-  it("close what a wrapped factory registers after it has returned, with the scope", () => {
-    const { context } = liveContext();
-    const Job = component("Job", () => [(...args) => args[0]], VrTransientComponent);
-    const closed = [];
-    for (const number of [1, 2, 3]) {
-      context.scope(() => {
-        context.get(Job).onClose(() => closed.push(number));
-        expect(closed).to.not.include(number);
-      });
-    }
-    expect(closed).to.eql([1, 2, 3]);
   });
 
   it("keep a request in its scope after a factory has called back into another's", async () => {

@@ -1,7 +1,5 @@
-import type { Build } from "../contracts/build.js";
 import type { Ambient } from "./ambient.js";
-import { BareFactory, BareRun, LateTools, StandIn } from "./bare-run.js";
-import { BuildTools } from "./build-tools.js";
+import { BareFactory, StandIn } from "./bare-factory.js";
 import { type Builder, handOut } from "./builder.js";
 import type { Builds } from "./builds.js";
 import { keepsOpen } from "./closer.js";
@@ -12,6 +10,7 @@ import type { Visibility } from "./visibility.js";
 
 /** To give a factory its node late costs more than to begin with one, so one that needed it goes the long way this often. */
 const DETOURS = 32;
+const NONE: readonly Node[] = [];
 
 /**
  * A short cut past `Builder.obtain`, for transient and scoped objects while nothing else is being built or drained. No
@@ -20,8 +19,9 @@ const DETOURS = 32;
  * property, builds anything else, fails, returns a promise), all that are on the stack get their nodes after all.
  */
 export class BareBuilds {
-  /** The innermost run that has no node. With its parents, there are `ambient.bare` of them. */
-  private top: BareRun | undefined = undefined;
+  /** The innermost factory that has no node. With its parents, there are `ambient.bare` of them. */
+  private top: BareFactory | undefined = undefined;
+  private standIn: StandIn | undefined = undefined;
   /** How many of them build a scoped object, whose needs `graph()` shows. */
   private scoped = 0;
   /** The nodes that they have asked for. */
@@ -39,14 +39,14 @@ export class BareBuilds {
 
   /** The short cut for later builds of a cell that has just been asked for the long way. */
   learn(cell: Cell, known: BareFactory | undefined): BareFactory | undefined {
-    if (known === undefined) return this.settings.intercept === undefined ? new BareFactory(cell, this.toolsOf) : undefined;
+    if (known === undefined) return this.settings.intercept === undefined ? new BareFactory(cell) : undefined;
     if (known.detours > 0) known.detours--;
     return known;
   }
 
   /** Gives the value of a node, which a bare factory then needs. */
   lend(node: Node): unknown {
-    if (this.top !== undefined) this.trail.push(node);
+    if (this.ambient.bare > 0) this.trail.push(node);
     return node.value;
   }
 
@@ -56,44 +56,55 @@ export class BareBuilds {
 
   /** `home` is the caller's own scope, for a scoped component. */
   run(factory: BareFactory, home: Scope | undefined): unknown {
-    if (this.top !== undefined) return this.call(factory, home, this.top.standIn);
+    return this.ambient.bare > 0 ? this.call(factory, home, this.standIn!) : this.runOutermost(factory, home);
+  }
+
+  private runOutermost(factory: BareFactory, home: Scope | undefined): unknown {
     const { ambient } = this;
-    const standIn = new StandIn(home ?? ambient.place());
+    const standIn = (this.standIn = new StandIn(home ?? ambient.place()));
     ambient.open();
     try {
-      return ambient.storage.run(standIn, this.call, factory, home, standIn);
+      return ambient.storage.run(standIn, () => this.call(factory, home, standIn));
     } finally {
       standIn.outer = standIn.pending ?? standIn.caller;
+      this.standIn = undefined;
       ambient.shut();
     }
   }
 
-  private readonly call = (factory: BareFactory, home: Scope | undefined, standIn: StandIn): unknown => {
-    const { ambient, trail } = this;
+  private call(factory: BareFactory, home: Scope | undefined, standIn: StandIn): unknown {
+    const { ambient, trail, top: parent } = this;
     const { cell, call } = factory;
     ambient.push(cell);
-    const run = (this.top = new BareRun(factory, standIn, this.top, home, trail.length));
     ambient.unrest++;
     ambient.bare++;
-    if (home !== undefined) this.scoped++;
+    this.top = factory;
+    factory.parent = parent;
+    factory.mark = trail.length;
+    if (home !== undefined) {
+      factory.home = home;
+      this.scoped++;
+    }
     let value: unknown;
     try {
-      value = call(new LateTools(run));
+      value = call();
     } catch (cause) {
-      throw this.builds.failed(this.takeNode(run), cause);
+      throw this.builds.failed(this.takeNode(factory, standIn), cause);
     }
-    if (run.node !== undefined || value instanceof Promise) return this.endWithNode(run, value);
+    if (factory.node !== undefined || value instanceof Promise) return this.endWithNode(factory, standIn, value);
     ambient.pop(cell);
     ambient.unrest--;
     ambient.bare--;
-    this.top = run.parent;
-    if (this.scoped > 0) this.record(run, value);
-    else if (run.parent === undefined) while (trail.length > 0) trail.pop();
+    this.top = parent;
+    if (this.scoped > 0) this.record(factory, value);
+    else if (parent === undefined) while (trail.length > 0) trail.pop();
     return value;
-  };
+  }
 
   /** Makes a node of a run that has ended, with its part of the trail as its needs. A transient's is only for `graph()`. */
-  private record({ factory, home, mark }: BareRun, value: unknown): void {
+  private record(factory: BareFactory, value: unknown): void {
+    const { home, mark } = factory;
+    factory.home = undefined;
     const { trail } = this;
     const node = finishedNode(factory.cell, home, ++this.visibility.serial);
     if (trail.length > mark) {
@@ -119,44 +130,37 @@ export class BareBuilds {
     if (inert) home.inert++;
   }
 
-  private endWithNode(run: BareRun, value: unknown): unknown {
-    const node = this.takeNode(run);
+  private endWithNode(factory: BareFactory, standIn: StandIn, value: unknown): unknown {
+    const node = this.takeNode(factory, standIn);
     this.builds.returned(node, value);
-    if (node.state === State.Pending) run.standIn.pending = node;
+    if (node.state === State.Pending) standIn.pending = node;
     return handOut(node);
   }
 
-  /** Takes a run that has ended off the stack, and gives its node. */
-  private takeNode(run: BareRun): Node {
-    if (run.node === undefined) this.clothe();
-    run.standIn.outer = run.parent?.node ?? run.standIn.caller;
-    this.ambient.pop(run.factory.cell);
-    return run.node!;
+  /** Takes a factory that has ended off the stack, and gives its node. */
+  private takeNode(factory: BareFactory, standIn: StandIn): Node {
+    if (factory.node === undefined) this.clothe();
+    const node = factory.node!;
+    standIn.outer = factory.parent?.node ?? standIn.caller;
+    factory.node = factory.home = undefined;
+    this.ambient.pop(factory.cell);
+    return node;
   }
 
-  /** Gives each bare run its node, and makes the innermost the place of the running code. */
+  /** Gives each bare factory its node, and makes the innermost the place of the running code. */
   private clothe(): void {
     const { ambient } = this;
-    const runs: BareRun[] = [];
-    for (let run = this.top; run !== undefined; run = run.parent) runs.push(run);
+    const standIn = this.standIn!;
+    const running: BareFactory[] = [];
+    for (let factory = this.top; factory !== undefined; factory = factory.parent) running.push(factory);
     const trail = this.trail.splice(0);
     ambient.unrest -= ambient.bare;
     ambient.bare = this.scoped = 0;
     this.top = undefined;
-    for (const [index, run] of runs.reverse().entries()) {
-      const { factory, standIn, home, mark } = run;
+    for (const [index, factory] of running.reverse().entries()) {
+      const needs = trail.slice(factory.mark, running[index + 1]?.mark);
       factory.detours = DETOURS;
-      standIn.outer = run.node = this.builder.adopt(factory.cell, standIn.outer, home, trail.slice(mark, runs[index + 1]?.mark));
+      standIn.outer = factory.node = this.builder.adopt(factory.cell, standIn.outer, factory.home, needs);
     }
   }
-
-  /** After a run has ended bare, the argument stands for an object that nothing holds. */
-  private readonly toolsOf = (run: BareRun): Build => {
-    if (this.top !== undefined) this.clothe();
-    if (run.node !== undefined) return this.builder.toolsFor(run.node);
-    const node = finishedNode(run.factory.cell, run.standIn.caller?.scope, this.visibility.serial);
-    return new BuildTools(this.builder, node, run.home === undefined ? run.parent?.factory.cell.declaration.name : undefined);
-  };
 }
-
-const NONE: readonly Node[] = [];

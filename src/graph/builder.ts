@@ -76,7 +76,7 @@ export class Builder implements Workshop {
 
   private readonly choose = (node: Node): readonly Cell[] => this.choices.make(node);
 
-  toolsFor(node: Node): BuildTools {
+  private toolsFor(node: Node): BuildTools {
     // The links of a chain are all built for whoever asked for the first.
     let consumer = node.outer;
     while (consumer instanceof Node && consumer.cell.declaration === node.cell.declaration) consumer = consumer.outer;

@@ -1,7 +1,7 @@
 import { VeranoError } from "../errors/verano-error.js";
 import type { Ambient } from "./ambient.js";
 import type { BareBuilds } from "./bare-builds.js";
-import type { BareFactory } from "./bare-run.js";
+import type { BareFactory } from "./bare-factory.js";
 import { handOut } from "./builder.js";
 import { ended } from "./builds.js";
 import { allOf } from "./choices.js";
