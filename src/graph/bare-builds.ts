@@ -10,7 +10,6 @@ import type { Visibility } from "./visibility.js";
 
 /** To give a factory its node late costs more than to begin with one, so one that needed it goes the long way this often. */
 const DETOURS = 32;
-const NONE: readonly Node[] = [];
 
 /**
  * A short cut past `Builder.obtain`, for transient and scoped objects while nothing else is being built or drained. No
@@ -54,17 +53,22 @@ export class BareBuilds {
     return factory.detours === 0 && !factory.cell.isAsync && !this.settings.observer.hearsBuilt;
   }
 
-  /** `home` is the caller's own scope, for a scoped component. */
-  run(factory: BareFactory, home: Scope | undefined): unknown {
-    return this.ambient.bare > 0 ? this.call(factory, home, this.standIn!) : this.runOutermost(factory, home);
+  /** Whether an object of this scope can be built bare: not from a callback that is bound to another scope than the tree's. */
+  canRunIn(factory: BareFactory, home: Scope): boolean {
+    return this.canRun(factory) && (this.top === undefined || this.standIn!.caller === home);
   }
 
-  private runOutermost(factory: BareFactory, home: Scope | undefined): unknown {
+  /** `scope` is the caller's place, if that is known already. */
+  run(factory: BareFactory, scope: Scope | undefined): unknown {
+    return this.top !== undefined ? this.call(factory, this.standIn!) : this.runOutermost(factory, scope);
+  }
+
+  private runOutermost(factory: BareFactory, scope: Scope | undefined): unknown {
     const { ambient } = this;
-    const standIn = (this.standIn = new StandIn(home ?? ambient.place()));
+    const standIn = (this.standIn = new StandIn(scope ?? ambient.place()));
     ambient.open();
     try {
-      return ambient.storage.run(standIn, () => this.call(factory, home, standIn));
+      return ambient.storage.run(standIn, this.callOutermost, factory);
     } finally {
       standIn.outer = standIn.pending ?? standIn.caller;
       this.standIn = undefined;
@@ -72,7 +76,9 @@ export class BareBuilds {
     }
   }
 
-  private call(factory: BareFactory, home: Scope | undefined, standIn: StandIn): unknown {
+  private readonly callOutermost = (factory: BareFactory): unknown => this.call(factory, this.standIn!);
+
+  private call(factory: BareFactory, standIn: StandIn): unknown {
     const { ambient, trail, top: parent } = this;
     const { cell, call } = factory;
     ambient.push(cell);
@@ -81,10 +87,7 @@ export class BareBuilds {
     this.top = factory;
     factory.parent = parent;
     factory.mark = trail.length;
-    if (home !== undefined) {
-      factory.home = home;
-      this.scoped++;
-    }
+    if (factory.scoped) this.scoped++;
     let value: unknown;
     try {
       value = call();
@@ -96,38 +99,22 @@ export class BareBuilds {
     ambient.unrest--;
     ambient.bare--;
     this.top = parent;
-    if (this.scoped > 0) this.record(factory, value);
+    if (this.scoped > 0) this.record(factory, standIn, value);
     else if (parent === undefined) while (trail.length > 0) trail.pop();
     return value;
   }
 
   /** Makes a node of a run that has ended, with its part of the trail as its needs. A transient's is only for `graph()`. */
-  private record(factory: BareFactory, value: unknown): void {
-    const { home, mark } = factory;
-    factory.home = undefined;
-    const { trail } = this;
+  private record(factory: BareFactory, standIn: StandIn, value: unknown): void {
+    const home = homeOf(factory, standIn);
     const node = finishedNode(factory.cell, home, ++this.visibility.serial);
-    if (trail.length > mark) {
-      node.needs = new Array<Node>(trail.length - mark);
-      while (trail.length > mark) node.needs[trail.length - mark - 1] = trail.pop()!;
+    node.needs = cut(this.trail, factory.mark);
+    if (home !== undefined) {
+      this.scoped--;
+      node.value = node.awaited = value;
+      keep(node, home);
     }
-    if (home !== undefined) this.keep(node, home, value);
     this.lend(node);
-  }
-
-  private keep(node: Node, home: Scope, value: unknown): void {
-    this.scoped--;
-    node.shared = true;
-    node.value = node.awaited = value;
-    let inert = true;
-    for (const need of node.needs ?? NONE) {
-      if (!keepsOpen(node, need)) continue;
-      need.holds++;
-      inert &&= need.scope === home;
-    }
-    settle(home, node);
-    home.holds++;
-    if (inert) home.inert++;
   }
 
   private endWithNode(factory: BareFactory, standIn: StandIn, value: unknown): unknown {
@@ -142,7 +129,7 @@ export class BareBuilds {
     if (factory.node === undefined) this.clothe();
     const node = factory.node!;
     standIn.outer = factory.parent?.node ?? standIn.caller;
-    factory.node = factory.home = undefined;
+    factory.node = undefined;
     this.ambient.pop(factory.cell);
     return node;
   }
@@ -160,7 +147,36 @@ export class BareBuilds {
     for (const [index, factory] of running.reverse().entries()) {
       const needs = trail.slice(factory.mark, running[index + 1]?.mark);
       factory.detours = DETOURS;
-      standIn.outer = factory.node = this.builder.adopt(factory.cell, standIn.outer, factory.home, needs);
+      standIn.outer = factory.node = this.builder.adopt(factory.cell, standIn.outer, homeOf(factory, standIn), needs);
     }
   }
+}
+
+function homeOf(factory: BareFactory, standIn: StandIn): Scope | undefined {
+  return factory.scoped ? standIn.caller!.scope : undefined;
+}
+
+/** Takes the nodes from `mark` on off the trail. For the usual one or two, a literal is several times faster than `splice`. */
+function cut(trail: Node[], mark: number): Node[] | undefined {
+  const count = trail.length - mark;
+  if (count === 0) return undefined;
+  if (count > 2) return trail.splice(mark);
+  const last = trail.pop()!;
+  return count === 1 ? [last] : [trail.pop()!, last];
+}
+
+/** Makes a finished node the scope's object. */
+function keep(node: Node, home: Scope): void {
+  let inert = true;
+  if (node.needs !== undefined) {
+    for (const need of node.needs) {
+      if (!keepsOpen(node, need)) continue;
+      need.holds++;
+      inert &&= need.scope === home;
+    }
+  }
+  node.shared = true;
+  settle(home, node);
+  home.holds++;
+  if (inert) home.inert++;
 }

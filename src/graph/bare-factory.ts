@@ -1,4 +1,4 @@
-import type { Cell, Node, Place, Scope } from "./model.js";
+import type { Cell, Node, Place } from "./model.js";
 
 /** An arrow function with no parameter is the one kind that cannot see its argument: `length` is 0 for `(...args) =>` too. */
 const BLIND = /^\(\s*\)\s*=>/;
@@ -6,12 +6,11 @@ const BLIND = /^\(\s*\)\s*=>/;
 /** The current factory of a transient or scoped component, and its run while it is bare. It is never on the stack twice. */
 export class BareFactory {
   readonly call: () => unknown;
+  readonly scoped: boolean;
   /** How many builds must go the long way before it runs bare. */
   detours: number;
   /** The bare factory that called it. */
   parent: BareFactory | undefined = undefined;
-  /** The scope that its object is to live in, unless it is a transient. */
-  home: Scope | undefined = undefined;
   /** Where its part of the trail begins. */
   mark = 0;
   /** Set if it has been given one while it runs. */
@@ -20,6 +19,7 @@ export class BareFactory {
   constructor(readonly cell: Cell) {
     const { factory, closeable } = cell.recipe!;
     this.detours = !closeable && BLIND.test(Function.prototype.toString.call(factory)) ? 0 : Infinity;
+    this.scoped = cell.declaration.lifetime === "scoped";
     // It is called only if it is blind.
     this.call = factory as () => unknown;
   }

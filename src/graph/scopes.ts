@@ -7,6 +7,9 @@ import type { Progress } from "./progress.js";
 import type { Observer } from "./settings.js";
 import { isThenable } from "./steps.js";
 
+/** Nothing is added to a scope that has been emptied, so all of them share one list, frozen to make sure. */
+const NO_NODES = Object.freeze<Node[]>([]) as Node[];
+
 /** Opens and ends scopes, and knows which are unfinished. */
 export class Scopes {
   /** The youngest unfinished scope. A linked list makes joining and leaving a few stores. */
@@ -120,7 +123,7 @@ export class Scopes {
   /** A timer or a socket may keep the scope reachable for long, so it must refer to nothing. */
   private empty(scope: Scope): Promise<unknown> | undefined {
     const { nodes } = scope;
-    scope.nodes = [];
+    scope.nodes = NO_NODES;
     scope.gifts = scope.parent = scope.index = undefined;
     const droppable = nodes.length === scope.inert && !this.observer.hearsClosed;
     if (droppable) scope.holds -= nodes.length;

@@ -154,7 +154,7 @@ export class Selector implements Demand {
     const home = declaration.home === undefined ? scope : homeOf(declaration, scope);
     const node = scopedNode(home, factory.cell);
     if (node !== undefined) return bare.lend(node);
-    return home === scope && bare.canRun(factory) ? bare.run(factory, scope) : LONG_WAY;
+    return home === scope && bare.canRunIn(factory, scope) ? bare.run(factory, scope) : LONG_WAY;
   }
 
   #one(how: number): Outcome | undefined {
