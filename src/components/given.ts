@@ -1,9 +1,9 @@
 import type { GivenValue } from "../contracts/app-context.js";
+import { badArgument } from "../errors/arguments.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { type Gifts, type Outcome, State } from "../graph/model.js";
 import { type ComponentType, isComponentClass, nameOf, selectorOf } from "../graph/selectable.js";
 import type { Subject } from "../graph/selector.js";
-import { badArgument } from "../props/arguments.js";
 import type { ContextGift } from "./registry.js";
 import { kindOf, type VrComponent } from "./vr-component.js";
 

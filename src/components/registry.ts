@@ -1,12 +1,12 @@
 import type { AppContext, Wire } from "../contracts/app-context.js";
 import type { Lifetime } from "../contracts/component-graph.js";
+import { badArgument } from "../errors/arguments.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { Graph } from "../graph/graph.js";
 import { Declaration, type Fixed, type Outcome, type Recipe } from "../graph/model.js";
 import { type ComponentType, nameOf } from "../graph/selectable.js";
 import { Selector } from "../graph/selector.js";
 import { ignore } from "../graph/steps.js";
-import { badArgument } from "../props/arguments.js";
 import { requireWire } from "../wires/built-in-wire.js";
 import { Candidate } from "../wires/candidate.js";
 import { Candidates } from "../wires/candidates.js";

@@ -1,10 +1,10 @@
 import type { ContextEvents } from "../contracts/events.js";
+import { badArgument } from "../errors/arguments.js";
 import { didYouMean } from "../errors/suggestion.js";
 import { textOf } from "../errors/thrown.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { Observer } from "../graph/settings.js";
 import { isThenable } from "../graph/steps.js";
-import { badArgument } from "../props/arguments.js";
 
 type EventName = keyof ContextEvents;
 /** Wrapped, so that a function added twice is removed once for each. */

@@ -1,5 +1,5 @@
 import type { Build } from "../contracts/build.js";
-import { badArgument } from "../props/arguments.js";
+import { badArgument } from "../errors/arguments.js";
 import type { Cell, Node } from "./model.js";
 
 /** What stands behind the members of a factory's argument. */

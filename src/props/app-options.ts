@@ -1,4 +1,4 @@
-import { ANYTHING, type Rule } from "./option-rules.js";
+import { ANYTHING, type Rule } from "../errors/option-rules.js";
 
 /** Where `AppProps` looks. */
 export interface AppPropsOptions {

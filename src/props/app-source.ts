@@ -1,13 +1,13 @@
 import { basename, dirname, join } from "node:path";
+import { requirePath, requireRecord, requireText } from "../errors/arguments.js";
+import { checkOptions } from "../errors/option-rules.js";
 import { parseDotenv } from "../files/dotenv-format.js";
 import type { ParsedFile } from "../files/parsed-file.js";
 import { parseProperties } from "../files/properties-format.js";
 import { APP_RULES, type AppPropsOptions } from "./app-options.js";
-import { requirePath, requireRecord, requireText } from "./arguments.js";
 import { commandLine } from "./command-line.js";
 import { KeyLayer, type Layer } from "./layer.js";
 import { LayeredTable } from "./layered-table.js";
-import { checkOptions } from "./option-rules.js";
 import { profilesIn } from "./profiles.js";
 import { locate, ResourcesFolder, type FileLocation } from "./resources-folder.js";
 import { hasInputs, type Loaded, type Loading, type Source } from "./source.js";

@@ -1,5 +1,5 @@
+import { badArgument, requireText } from "../errors/arguments.js";
 import { VeranoError } from "../errors/verano-error.js";
-import { badArgument, requireText } from "./arguments.js";
 import { KeyLayer, type Layer } from "./layer.js";
 
 /** Verano's own options, and an example of each. As flags they would silently name "true". */

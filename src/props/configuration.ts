@@ -1,9 +1,9 @@
+import { badArgument, requireRecord } from "../errors/arguments.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { readFromDisk, type Disk } from "../files/disk.js";
 import { type Watcher, watchFiles } from "../files/watcher.js";
 import type { AppPropsOptions } from "./app-options.js";
 import { AppSource } from "./app-source.js";
-import { badArgument, requireRecord } from "./arguments.js";
 import { CliProps } from "./cli-props.js";
 import { FileSet } from "./file-set.js";
 import { profilesIn } from "./profiles.js";

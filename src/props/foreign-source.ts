@@ -1,4 +1,4 @@
-import { requireText } from "./arguments.js";
+import { requireText } from "../errors/arguments.js";
 import { originFailure } from "./origin-failure.js";
 import { quoted } from "./property-errors.js";
 import type { Props } from "./props.js";

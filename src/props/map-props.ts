@@ -1,4 +1,4 @@
-import { requireRecord, requireText } from "./arguments.js";
+import { requireRecord, requireText } from "../errors/arguments.js";
 import { KeyLayer } from "./layer.js";
 import { LayeredTable } from "./layered-table.js";
 import { quoted } from "./property-errors.js";

@@ -1,5 +1,5 @@
+import { badArgument, requireText } from "../errors/arguments.js";
 import type { PropsAccess, TrackedTable } from "./access.js";
-import { badArgument, requireText } from "./arguments.js";
 import { bound } from "./binding.js";
 import { invalidProperty, missingProperty } from "./property-errors.js";
 import type { Props } from "./props.js";

@@ -1,4 +1,4 @@
-import { requirePath } from "./arguments.js";
+import { requirePath } from "../errors/arguments.js";
 import { QualifiersSource } from "./qualifiers-source.js";
 import { locate, ResourcesFolder } from "./resources-folder.js";
 import { SourceProps } from "./source-props.js";

@@ -1,4 +1,4 @@
-import { badArgument, requirePath } from "./arguments.js";
+import { badArgument, requirePath } from "../errors/arguments.js";
 import { isProps, type Props } from "./props.js";
 import { FunctionSource, WatchedSource } from "./refreshable-sources.js";
 import { locate } from "./resources-folder.js";

@@ -1,4 +1,4 @@
-import { badArgument } from "./arguments.js";
+import { badArgument } from "../errors/arguments.js";
 import { originFailure } from "./origin-failure.js";
 import { isProps } from "./props.js";
 import { Redaction } from "./redaction.js";

@@ -1,5 +1,5 @@
+import { requireText } from "../errors/arguments.js";
 import { readFromDisk } from "../files/disk.js";
-import { requireText } from "./arguments.js";
 import { FileSet } from "./file-set.js";
 import { ForeignSource } from "./foreign-source.js";
 import { missingProperty } from "./property-errors.js";

@@ -1,5 +1,5 @@
+import { badArgument } from "../errors/arguments.js";
 import type { PropsAccess } from "./access.js";
-import { badArgument } from "./arguments.js";
 import { PropsView } from "./props-view.js";
 
 /** All that a view needs of a context. */

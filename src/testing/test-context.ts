@@ -2,10 +2,10 @@ import { REGISTRY } from "../components/registry.js";
 import type { ContextOptions } from "../context/options.js";
 import { VrAppContext } from "../context/vr-app-context.js";
 import type { ReloadReport } from "../contracts/events.js";
+import { requireRecord } from "../errors/arguments.js";
+import { ANYTHING, checkOptions, type Rule } from "../errors/option-rules.js";
 import { ignore } from "../graph/steps.js";
-import { requireRecord } from "../props/arguments.js";
 import { MapProps } from "../props/map-props.js";
-import { ANYTHING, checkOptions, type Rule } from "../props/option-rules.js";
 import { RefreshableProps } from "../props/refreshable-props.js";
 
 /** What `change` merges in. `undefined` removes a key. */

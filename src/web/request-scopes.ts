@@ -3,9 +3,9 @@ import type { EventEmitter } from "node:events";
 import { Given } from "../components/given.js";
 import { registryOf } from "../components/registry.js";
 import type { AppContext, GivenValue } from "../contracts/app-context.js";
+import { checkOptions } from "../errors/option-rules.js";
 import type { Scope } from "../graph/model.js";
 import type { Parts } from "../graph/parts.js";
-import { checkOptions } from "../props/option-rules.js";
 import type { RawRequest, RawResponse } from "./raw-messages.js";
 import { ResponseEnd } from "./response-end.js";
 

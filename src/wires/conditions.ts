@@ -1,7 +1,7 @@
 import type { AppContext, ComponentClass, Wire } from "../contracts/app-context.js";
+import { badArgument } from "../errors/arguments.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { isComponentClass, nameOf, selectorOf } from "../graph/selectable.js";
-import { badArgument } from "../props/arguments.js";
 import { looksSecret, MASK } from "../props/redaction.js";
 import { BOOLEAN } from "../props/value-types.js";
 import { BuiltInWire, describeWire, isActive, requireWire } from "./built-in-wire.js";

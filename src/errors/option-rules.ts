@@ -1,6 +1,6 @@
-import { didYouMean } from "../errors/suggestion.js";
-import { VeranoError } from "../errors/verano-error.js";
 import { badArgument, requireRecord } from "./arguments.js";
+import { didYouMean } from "./suggestion.js";
+import { VeranoError } from "./verano-error.js";
 
 export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
 

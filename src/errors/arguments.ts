@@ -1,4 +1,4 @@
-import { VeranoError } from "../errors/verano-error.js";
+import { VeranoError } from "./verano-error.js";
 
 /** Names only the kind of what was passed: the thing itself may be a secret. */
 export function badArgument(what: string, expected: string, actual: unknown, advice?: string): VeranoError {
