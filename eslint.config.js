@@ -18,6 +18,7 @@ const LAYERS = [
   ["props"],
   ["files"],
   ["errors"],
+  ["platform"],
 ];
 
 /** Lists what is allowed, so that nothing in these layers can import from a new folder until it has a row. */

@@ -1,6 +1,6 @@
 import type { Stats } from "node:fs";
 import { VeranoError } from "../errors/verano-error.js";
-import { fs } from "./node-modules.js";
+import { fs } from "../platform/node-modules.js";
 
 /** Gives a file's bytes, or `undefined` when it is missing. Throws `BAD_FILE` when it is there but cannot be read. */
 export type Disk = (path: string) => Uint8Array | undefined;

@@ -1,7 +1,7 @@
 import type { TextDecoder } from "node:util";
+import { buffer, util } from "../platform/node-modules.js";
 import { quoted, type Faults } from "./faults.js";
 import { endOfLine, Lines } from "./lines.js";
-import { buffer, util } from "./node-modules.js";
 import { changedInPieces } from "./pieces.js";
 
 type ByteOrder = "little" | "big";

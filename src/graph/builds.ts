@@ -1,7 +1,7 @@
 import { badArgument, isClass } from "../errors/arguments.js";
 import { textOf } from "../errors/thrown.js";
 import { retold, VeranoError } from "../errors/verano-error.js";
-import { util } from "../files/node-modules.js";
+import { util } from "../platform/node-modules.js";
 import { type Ambient, Vantage } from "./ambient.js";
 import { givenUp, lostValue, uncloseable } from "./build-errors.js";
 import type { Closer } from "./closer.js";

@@ -1,6 +1,6 @@
 import { isAbsolute, join, relative, resolve } from "node:path";
 import { VeranoError } from "../errors/verano-error.js";
-import { fs } from "../files/node-modules.js";
+import { fs } from "../platform/node-modules.js";
 
 /** Where a file is, and what messages call it. */
 export interface FileLocation {

@@ -1,6 +1,6 @@
 import type { AppContext, Wire } from "../contracts/app-context.js";
 import { badArgument, isClass } from "../errors/arguments.js";
-import { util } from "../files/node-modules.js";
+import { util } from "../platform/node-modules.js";
 
 /** What Verano's own wires have in common: they can say what they ask for, and be compared. */
 export abstract class BuiltInWire implements Wire {
