@@ -1,6 +1,6 @@
 import { decode } from "./encoding.js";
 import { setEntry, type Entries } from "./entries.js";
-import { Faults, quoted } from "./faults.js";
+import { Faults, quotedName } from "./faults.js";
 import libraries from "./libraries.cjs";
 import { endOfLine, Lines } from "./lines.js";
 import type { ParsedFile } from "./parsed-file.js";
@@ -40,7 +40,7 @@ export function parseDotenv(bytes: Uint8Array, file: string): ParsedFile {
     const end = endOfLine(text, closed ?? from);
     const written = text.slice(from, end);
     const doubt = doubtAbout(written, closed === undefined ? 0 : closed - from, assignment[2]!);
-    if (doubt !== undefined) faults.warn(line, `The value of ${quoted(key)} ${doubt}`);
+    if (doubt !== undefined) faults.warn(line, `The value of ${quotedName(key)} ${doubt}`);
     setEntry(entries, key, valueOf(written), line, faults);
     content.lastIndex = end;
   }

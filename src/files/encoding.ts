@@ -1,6 +1,6 @@
 import type { TextDecoder } from "node:util";
 import { buffer, util } from "../platform/node-modules.js";
-import { quoted, type Faults } from "./faults.js";
+import { quotedName, type Faults } from "./faults.js";
 import { endOfLine, Lines } from "./lines.js";
 import { changedInPieces } from "./pieces.js";
 
@@ -100,21 +100,21 @@ function asDeclared(bytes: Buffer, declared: string, faults: Faults): string {
   try {
     decoder = new util.TextDecoder(declared);
   } catch {
-    throw faults.error(1, `The declared encoding ${quoted(declared)} is unknown. ${RESAVE} Declare it so.`);
+    throw faults.error(1, `The declared encoding ${quotedName(declared)} is unknown. ${RESAVE} Declare it so.`);
   }
   if (decoder.encoding.startsWith("utf-")) return utf8OrWindows1252(bytes, faults);
   // The labels of ASCII and Latin-1 lead here too.
   if (decoder.encoding === "windows-1252") {
     const text = utf8OrWindows1252(bytes, faults);
     if (text.length < bytes.length) {
-      faults.warn(1, `The file declares ${quoted(declared)}, but is UTF-8 and is read so. Declare encoding="UTF-8".`);
+      faults.warn(1, `The file declares ${quotedName(declared)}, but is UTF-8 and is read so. Declare encoding="UTF-8".`);
     }
     return text;
   }
   const text = decoder.decode(bytes);
   const broken = text.indexOf("\ufffd");
   if (broken >= 0) {
-    throw faults.error(lineAt(text, broken), `This line is not ${quoted(declared)}, as the file declares. ${RESAVE}`);
+    throw faults.error(lineAt(text, broken), `This line is not ${quotedName(declared)}, as the file declares. ${RESAVE}`);
   }
   return text;
 }

@@ -1,3 +1,4 @@
+import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
 
 const MOST_WARNINGS = 20;
@@ -34,7 +35,7 @@ export class Faults {
   }
 }
 
-/** A key or a name as messages show it. */
-export function quoted(name: string): string {
-  return JSON.stringify(name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}…` : name);
+/** A key or a name as the messages about a file show it. */
+export function quotedName(name: string): string {
+  return quoted(name, LONGEST_NAME);
 }

@@ -1,7 +1,7 @@
 import type { PropertyNode } from "properties-file/parser";
 import { decode } from "./encoding.js";
 import { type Entries, setEntry } from "./entries.js";
-import { Faults, quoted } from "./faults.js";
+import { Faults, quotedName } from "./faults.js";
 import { Allowance } from "./heap-room.js";
 import { letterPattern } from "./letters.js";
 import libraries from "./libraries.cjs";
@@ -33,7 +33,7 @@ export function parseProperties(bytes: Uint8Array, file: string): ParsedFile {
       const line = lines.at(start);
       const node = entryOf(text.slice(start, end), line, faults);
       const doubt = doubtAbout(node);
-      if (doubt !== undefined) faults.warn(line, `The value of ${quoted(node.key)} ${doubt}`);
+      if (doubt !== undefined) faults.warn(line, `The value of ${quotedName(node.key)} ${doubt}`);
       setEntry(entries, node.key, withoutTrailingBlanks(node), line, faults);
     }
     content.lastIndex = end;
@@ -51,7 +51,7 @@ function entryOf(source: string, line: number, faults: Faults): PropertyNode {
   } catch {
     // A bad `\u` is all that the library refuses. A line with no value may be a stray part of one, so it is not named.
     const { escapedKey, value } = new Properties(source.replaceAll("\\u", "\\U")).nodes[0] as PropertyNode;
-    const entry = value === "" ? "This line" : `The entry ${quoted(source.slice(0, escapedKey.length))}`;
+    const entry = value === "" ? "This line" : `The entry ${quotedName(source.slice(0, escapedKey.length))}`;
     throw faults.error(line, `${entry} has a \\u without four hexadecimal digits after it. ${BACKSLASH_REMEDY}`);
   }
 }

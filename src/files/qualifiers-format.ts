@@ -1,4 +1,4 @@
-import { Faults, quoted } from "./faults.js";
+import { Faults, quotedName } from "./faults.js";
 import type { ParsedFile } from "./parsed-file.js";
 import { readXml, type XmlContent, type XmlElement } from "./xml-document.js";
 
@@ -21,7 +21,7 @@ export function parseQualifiers(bytes: Uint8Array, file: string): ParsedFile {
       const earlier = entries.get(name);
       if (earlier === undefined) entries.set(name, { value, line });
       else if (earlier.value !== value) {
-        throw faults.error(line, `The entry for ${quoted(name)} disagrees with line ${earlier.line}. Keep one.`);
+        throw faults.error(line, `The entry for ${quotedName(name)} disagrees with line ${earlier.line}. Keep one.`);
       }
     }
   }
@@ -34,15 +34,15 @@ function qualifierOf(entry: XmlElement, name: string, faults: Faults): string {
     warnOfAttributes(element, faults);
     const value = textOf(element, faults);
     if (value === "") {
-      throw faults.error(element.line, `The qualifier of ${quoted(name)} is empty. Fill it in, or remove the entry.`);
+      throw faults.error(element.line, `The qualifier of ${quotedName(name)} is empty. Fill it in, or remove the entry.`);
     }
     if (found !== undefined && found !== value) {
-      throw faults.error(element.line, `The entry for ${quoted(name)} has two qualifiers that disagree. Keep one.`);
+      throw faults.error(element.line, `The entry for ${quotedName(name)} has two qualifiers that disagree. Keep one.`);
     }
     found = value;
   }
   if (found !== undefined) return found;
-  throw faults.error(entry.line, `The entry for ${quoted(name)} has no <qualifier>. Add one, or remove the entry.`);
+  throw faults.error(entry.line, `The entry for ${quotedName(name)} has no <qualifier>. Add one, or remove the entry.`);
 }
 
 function textOf(element: XmlElement, faults: Faults): string {
@@ -68,6 +68,6 @@ function* only(name: string, content: XmlContent, faults: Faults): Iterable<XmlE
 function warnOfAttributes(element: XmlElement, faults: Faults, known?: string): void {
   for (const name of element.attributes.keys()) {
     if (name === known || name === "xmlns" || name.includes(":")) continue;
-    faults.warn(element.line, `The attribute ${quoted(name)} of <${element.name}> has no effect. Remove it.`);
+    faults.warn(element.line, `The attribute ${quotedName(name)} of <${element.name}> has no effect. Remove it.`);
   }
 }

@@ -1,6 +1,6 @@
 import { didYouMean } from "../errors/suggestion.js";
 import type { VeranoError } from "../errors/verano-error.js";
-import { quoted, type Faults } from "./faults.js";
+import { quotedName, type Faults } from "./faults.js";
 import { Allowance } from "./heap-room.js";
 import { Lines } from "./lines.js";
 
@@ -76,7 +76,7 @@ export function screenXml(text: string, elements: readonly string[], faults: Fau
       if (name === undefined) throw fault(start, "A tag is malformed or cut short. Complete it, or write < as &lt;");
       if (!elements.includes(name)) {
         const advice = didYouMean(name, elements) || ` Use only ${elements.map((known) => `<${known}>`).join(", ")}.`;
-        throw fault(start, `The element ${quoted(name)} is unknown.${advice}`);
+        throw fault(start, `The element ${quotedName(name)} is unknown.${advice}`);
       }
       const tag = WHOLE_TAG.exec(text.slice(start, start + LONGEST_TAG))?.[0];
       if (tag === undefined && start + LONGEST_TAG < text.length) {

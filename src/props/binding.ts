@@ -1,8 +1,9 @@
+import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { TrackedTable } from "./access.js";
 import { KeyTree, Trial } from "./key-tree.js";
 import { nestedKeys } from "./nested-keys.js";
-import { located, quoted } from "./property-errors.js";
+import { located } from "./property-errors.js";
 import { isSecret, MASK, Redaction } from "./redaction.js";
 import type { SchemaIssue, SchemaResult, StandardSchema } from "./standard-schema.js";
 import type { NestedKey, Table } from "./table.js";

@@ -1,4 +1,5 @@
 import { badArgument, requireRecord } from "../errors/arguments.js";
+import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { readFromDisk, type Disk } from "../files/disk.js";
 import { type Watcher, watchFiles } from "../files/watcher.js";
@@ -7,7 +8,6 @@ import { AppSource } from "./app-source.js";
 import { CliProps } from "./cli-props.js";
 import { FileSet } from "./file-set.js";
 import { profilesIn } from "./profiles.js";
-import { quoted } from "./property-errors.js";
 import { isProps, type Props } from "./props.js";
 import { QualifiersSource } from "./qualifiers-source.js";
 import { redactionOf, Snapshot } from "./snapshot.js";

@@ -1,6 +1,6 @@
 import { requireText } from "../errors/arguments.js";
+import { classNameOf, quoted } from "../errors/naming.js";
 import { originFailure } from "./origin-failure.js";
-import { quoted } from "./property-errors.js";
 import type { Props } from "./props.js";
 import { Redaction } from "./redaction.js";
 import { hasInputs, type Loaded, type Loading, type Source } from "./source.js";
@@ -85,6 +85,5 @@ class CopiedTable implements Table {
 }
 
 function nameOf(props: Props): string {
-  const name = (props.constructor as { name?: string } | undefined)?.name;
-  return name && name !== "Object" ? name : "a custom Props";
+  return classNameOf(props) ?? "a custom Props";
 }

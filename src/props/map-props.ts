@@ -1,7 +1,7 @@
 import { requireRecord, requireText } from "../errors/arguments.js";
+import { quoted } from "../errors/naming.js";
 import { KeyLayer } from "./layer.js";
 import { LayeredTable } from "./layered-table.js";
-import { quoted } from "./property-errors.js";
 import { SourceProps } from "./source-props.js";
 import { fixedSource } from "./source.js";
 

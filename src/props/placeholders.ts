@@ -1,7 +1,8 @@
+import { quoted } from "../errors/naming.js";
 import { didYouMean } from "../errors/suggestion.js";
 import { arrows, VeranoError, type ErrorCode } from "../errors/verano-error.js";
 import type { Setting } from "./layer.js";
-import { located, quoted } from "./property-errors.js";
+import { located } from "./property-errors.js";
 import { embeddedPasswords, looksSecret } from "./redaction.js";
 
 const MIB = 1024 * 1024;

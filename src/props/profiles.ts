@@ -1,5 +1,5 @@
+import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
-import { quoted } from "./property-errors.js";
 import { splitList } from "./value-types.js";
 
 /** The profiles in a list such as `prod,eu`, each once. A name becomes part of file names, so it cannot be a path. */

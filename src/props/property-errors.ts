@@ -1,9 +1,8 @@
+import { quoted } from "../errors/naming.js";
 import { didYouMean } from "../errors/suggestion.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { isSecret, Redaction } from "./redaction.js";
 import type { Table } from "./table.js";
-
-const LONGEST_QUOTE = 80;
 
 export function missingProperty(table: Table, key: string): VeranoError {
   const advice = table.advice?.(key) ?? "Set it, or read it with a fallback.";
@@ -24,8 +23,4 @@ export function invalidProperty(table: Table, key: string, value: string, expect
 /** `"db.port" (app.properties:3)` */
 export function located(key: string, origin: string | undefined): string {
   return origin === undefined ? quoted(key) : `${quoted(key)} (${origin})`;
-}
-
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
 }

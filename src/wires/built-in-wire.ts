@@ -1,5 +1,6 @@
 import type { AppContext, Wire } from "../contracts/app-context.js";
 import { badArgument, isClass } from "../errors/arguments.js";
+import { classNameOf } from "../errors/naming.js";
 import { util } from "../platform/node-modules.js";
 
 /** What Verano's own wires have in common: they can say what they ask for, and be compared. */
@@ -42,8 +43,7 @@ export function areEqual(a: Wire, b: Wire): boolean {
 
 export function describeWire(wire: Wire): string {
   if (wire instanceof BuiltInWire) return wire.describe();
-  const name = (wire as { constructor?: { name?: string } }).constructor?.name;
-  return name && name !== "Object" ? name : "its own wire";
+  return classNameOf(wire) ?? "its own wire";
 }
 
 /** Runs a wire. A promise is refused, because it would count as true whatever it came to. */
