@@ -1,6 +1,5 @@
 import type { ContextEvents } from "../contracts/events.js";
-import { badArgument } from "../errors/arguments.js";
-import { didYouMean } from "../errors/suggestion.js";
+import { badArgument, unknownName } from "../errors/arguments.js";
 import { textOf } from "../errors/thrown.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { Observer } from "../graph/settings.js";
@@ -22,10 +21,7 @@ export class Events implements Observer {
   ) {}
 
   on(event: EventName, listener: (payload: never) => unknown): () => void {
-    if (!Object.hasOwn(this.lists, event)) {
-      const [name, known] = [String(event), Object.keys(this.lists)];
-      throw new VeranoError("BAD_ARGUMENT", `"${name}" is no event of a context.${didYouMean(name, known)} The events are: ${known.join(", ")}.`);
-    }
+    if (!Object.hasOwn(this.lists, event)) throw unknownName(String(event), "event", "a context", Object.keys(this.lists));
     if (typeof listener !== "function") throw badArgument("A listener", "a function", listener);
     const subscription = { listener };
     this.lists[event] = [...this.lists[event], subscription];

@@ -1,6 +1,4 @@
-import { badArgument, requireRecord } from "./arguments.js";
-import { didYouMean } from "./suggestion.js";
-import { VeranoError } from "./verano-error.js";
+import { badArgument, requireRecord, unknownName } from "./arguments.js";
 
 export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
 
@@ -12,10 +10,7 @@ export function checkOptions(owner: string, options: object, rules: Readonly<Rec
   requireRecord(`The options of ${owner}`, options);
   for (const [name, value] of Object.entries(options)) {
     const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
-    if (rule === undefined) {
-      const known = Object.keys(rules);
-      throw new VeranoError("BAD_ARGUMENT", `"${name}" is no option of ${owner}.${didYouMean(name, known)} The options are: ${known.join(", ")}.`);
-    }
+    if (rule === undefined) throw unknownName(name, "option", owner, Object.keys(rules));
     if (value !== undefined && !rule[1](value)) throw badArgument(`The option ${name}`, rule[0], value);
   }
 }

@@ -1,3 +1,4 @@
+import { ignoreRejection } from "../errors/arguments.js";
 import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { TrackedTable } from "./access.js";
@@ -60,8 +61,7 @@ function run<Output>(schema: StandardSchema<Output>, input: unknown, prefix: str
     );
   }
   if (!(result instanceof Promise)) return result;
-  // The error below reports the mistake; a rejection must not end the process as well.
-  result.catch(() => undefined);
+  ignoreRejection(result);
   throw new VeranoError(
     "BAD_ARGUMENT",
     `The schema for ${quoted(prefix)} is asynchronous, or one of its checks threw. ` +

@@ -81,6 +81,11 @@ export class Redaction {
   }
 }
 
+/** Masks what is written like a password, for when there is no table to learn secrets from. */
+export function maskPasswords(text: string): string {
+  return new Redaction([]).apply(text);
+}
+
 export function* embeddedPasswords(text: string): Iterable<readonly [start: number, end: number]> {
   if (!text.includes("@") && !text.includes("=")) return;
   for (const pattern of EMBEDDED_PASSWORDS) {

@@ -1,7 +1,7 @@
-import { badArgument } from "../errors/arguments.js";
+import { badArgument, ignoreRejection } from "../errors/arguments.js";
 import { originFailure } from "./origin-failure.js";
 import { isProps } from "./props.js";
-import { Redaction } from "./redaction.js";
+import { maskPasswords } from "./redaction.js";
 import type { FileLocation } from "./resources-folder.js";
 import { SourceProps } from "./source-props.js";
 import type { Loaded, Loading, Source } from "./source.js";
@@ -50,7 +50,7 @@ export class FunctionSource implements Source {
   }
 
   profiles(): readonly string[] | undefined {
-    this.#early = this.#call((text) => new Redaction([]).apply(text));
+    this.#early = this.#call(maskPasswords);
     return this.#early.profiles?.();
   }
 
@@ -63,8 +63,7 @@ export class FunctionSource implements Source {
       throw originFailure("The origin of a RefreshableProps", error, redact);
     }
     if (isProps(props)) return SourceProps.sourceOf(props);
-    // The error below reports the mistake; a rejection must not end the process as well.
-    if (props instanceof Promise) props.catch(() => undefined);
+    if (props instanceof Promise) ignoreRejection(props);
     throw badArgument("What the origin of a RefreshableProps returns", "a Props (fetch first, then call reload())", props);
   }
 }

@@ -4,7 +4,7 @@ import { FileSet } from "./file-set.js";
 import { ForeignSource } from "./foreign-source.js";
 import { missingProperty } from "./property-errors.js";
 import type { Props } from "./props.js";
-import { Redaction } from "./redaction.js";
+import { maskPasswords } from "./redaction.js";
 import type { Source } from "./source.js";
 import type { Table } from "./table.js";
 import { splitList } from "./value-types.js";
@@ -71,7 +71,7 @@ export abstract class SourceProps implements Props {
   #current(): Table {
     if (this.#table) return this.#table;
     const files = new FileSet(readFromDisk);
-    this.#table = this.#source.load({ files, redact: (text) => new Redaction([]).apply(text) }, undefined).table;
+    this.#table = this.#source.load({ files, redact: maskPasswords }, undefined).table;
     // There is no context whose listeners could hear of them.
     for (const warning of files.warnings()) process.emitWarning(warning);
     return this.#table;

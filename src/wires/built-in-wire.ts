@@ -1,5 +1,5 @@
 import type { AppContext, Wire } from "../contracts/app-context.js";
-import { badArgument, isClass } from "../errors/arguments.js";
+import { badArgument, ignoreRejection, isClass } from "../errors/arguments.js";
 import { classNameOf } from "../errors/naming.js";
 import { util } from "../platform/node-modules.js";
 
@@ -50,7 +50,6 @@ export function describeWire(wire: Wire): string {
 export function isActive(wire: Wire, context: AppContext, component: string): boolean {
   const active: unknown = wire.isActive(context, component);
   if (!(active instanceof Promise)) return Boolean(active);
-  // The error below reports the mistake; a rejection must not end the process as well.
-  active.catch(() => undefined);
+  ignoreRejection(active);
   throw badArgument(`The result of isActive(), in a wire of ${component},`, "true or false", active, "Move the async work into a factory.");
 }

@@ -2,7 +2,7 @@ import type { AppContext, Wire } from "../contracts/app-context.js";
 import { didYouMean } from "../errors/suggestion.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { Menu } from "../graph/model.js";
-import { Redaction } from "../props/redaction.js";
+import { maskPasswords } from "../props/redaction.js";
 import { areEqual, BuiltInWire, describeWire, isActive } from "./built-in-wire.js";
 import { byRank, type Candidate } from "./candidate.js";
 import { profilesOf, ProfileWire } from "./conditions.js";
@@ -97,5 +97,5 @@ export class Candidates implements Menu {
 
 /** A wire may compare a property with a URL that has a password in it. */
 function masked(message: string): string {
-  return new Redaction([]).apply(message);
+  return maskPasswords(message);
 }
