@@ -2,9 +2,9 @@ import { takesArguments } from "../components/vr-component.js";
 import type { ComponentClass } from "../contracts/app-context.js";
 import { textOf } from "../errors/thrown.js";
 import { VeranoError } from "../errors/verano-error.js";
-import { QUALIFIERS } from "../graph/qualifier-entry.js";
 import { nameOf, selectorOf } from "../graph/selectable.js";
 import type { Subject } from "../graph/selector.js";
+import { QUALIFIERS } from "../props/namespaces.js";
 import type { Candidate } from "../wires/candidate.js";
 import type { Application } from "./application.js";
 

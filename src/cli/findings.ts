@@ -1,3 +1,4 @@
+import { withoutPathLine } from "../errors/verano-error.js";
 import { type Fault, faultOf } from "./report.js";
 
 /** The faults of one run. A fault that several components run into is kept once, and as an error if it ever was one. */
@@ -20,7 +21,7 @@ export class Findings {
   }
 
   #add(fault: Fault): void {
-    const id = JSON.stringify([fault.message.replace(/\nPath: .*$/, ""), fault.path.at(-1)]);
+    const id = JSON.stringify([withoutPathLine(fault.message), fault.path.at(-1)]);
     if (this.#faults.get(id)?.severity !== "error") this.#faults.set(id, fault);
   }
 }

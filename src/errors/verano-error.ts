@@ -54,6 +54,11 @@ function pathLine(path: readonly string[]): string {
   return `\nPath: ${arrows(path)}`;
 }
 
+/** A message without its closing path, whichever that is, so that one failure reads the same from every component. */
+export function withoutPathLine(message: string): string {
+  return message.replace(/\nPath: .*$/, "");
+}
+
 /** `A → B → C`, with the middle of a long path left out. */
 export function arrows(path: readonly string[]): string {
   const hidden = path.length - 2 * PATH_ENDS;

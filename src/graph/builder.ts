@@ -8,14 +8,12 @@ import { cycleError, isUnsettled, stackCycle, waitingChain } from "./cycles.js";
 import { type Demands, endOfChain } from "./demands.js";
 import type { Generations } from "./generations.js";
 import { homeOf, scopedNode, settle } from "./homes.js";
-import { type Cell, type Generation, isAlive, Node, type Outcome, picks, type Place, type Scope, State } from "./model.js";
+import { type Cell, type Generation, isAlive, LOOK_BACK, Node, type Outcome, picks, type Place, type Scope, State } from "./model.js";
 import type { Owners } from "./owners.js";
 import { closedError, type Phase } from "./phase.js";
 import type { Progress } from "./progress.js";
 import type { Visibility } from "./visibility.js";
 
-/** How far back a need is looked for, to keep a loop from recording one need over and over. */
-const LOOK_BACK = 32;
 const SWAP_FAILED = "the swap that it was asked for has failed";
 
 /** What `instance()` gives. An unshared node forgets it, so that only the caller keeps the object alive. */

@@ -1,6 +1,7 @@
+import { QUALIFIERS } from "../props/namespaces.js";
 import type { TableChange } from "../props/snapshot.js";
 import { type Cell, type Node, type Read, State } from "./model.js";
-import { handleOf, QUALIFIERS } from "./qualifier-entry.js";
+import { handleOf } from "./qualifier-entry.js";
 
 /** Calls back for all that a node depends on, looking through the transients and failed builds that belong to it. */
 export function eachDependency(node: Node, onNeed: (need: Node) => void, onRead?: (read: Read) => void): void {

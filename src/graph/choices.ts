@@ -1,6 +1,7 @@
+import { QUALIFIERS } from "../props/namespaces.js";
 import type { Table } from "../props/table.js";
 import { Cell, type Declaration, type Node, picks } from "./model.js";
-import { caseWarnings, entriesNear, entryFor, handleOf, QUALIFIERS } from "./qualifier-entry.js";
+import { caseWarnings, entriesNear, entryFor, handleOf } from "./qualifier-entry.js";
 import { record } from "./reads.js";
 import type { Observer } from "./settings.js";
 

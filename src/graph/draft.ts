@@ -1,5 +1,6 @@
 import type { ReloadReport } from "../contracts/events.js";
 import { retold, VeranoError } from "../errors/verano-error.js";
+import { QUALIFIERS } from "../props/namespaces.js";
 import type { Snapshot, TableChange } from "../props/snapshot.js";
 import { Vantage } from "./ambient.js";
 import { ended } from "./builds.js";
@@ -7,7 +8,6 @@ import { eachDependency } from "./catalog.js";
 import { takeOwn } from "./generations.js";
 import { Asked, Cell, type Declaration, type Demand, type DraftRules, type Generation, type Node, oldestFirst, picks, type Place, State } from "./model.js";
 import type { Parts } from "./parts.js";
-import { QUALIFIERS } from "./qualifier-entry.js";
 import type { Steps } from "./steps.js";
 
 /** What a swap is to bring about. */

@@ -278,6 +278,9 @@ export function leaderOf(node: Node): Node | undefined {
   return first?.cell === node.cell ? first : undefined;
 }
 
+/** How far back a node's reads or needs are searched, to keep a loop from recording the same one over and over. */
+export const LOOK_BACK = 32;
+
 /** Up to here, going through nodes one by one is faster than anything cleverer. */
 export const FEW_NODES = 16;
 

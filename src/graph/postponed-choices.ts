@@ -1,9 +1,10 @@
+import { QUALIFIERS } from "../props/namespaces.js";
 import { Vantage } from "./ambient.js";
 import type { Builder } from "./builder.js";
 import { eachDependency } from "./catalog.js";
 import type { Generations } from "./generations.js";
 import type { Declaration, Node } from "./model.js";
-import { entriesNear, QUALIFIERS } from "./qualifier-entry.js";
+import { entriesNear } from "./qualifier-entry.js";
 
 /**
  * A short cut past the choice of a component that has one instance, no condition and no entry in qualifiers.xml. Only a

@@ -1,7 +1,6 @@
 import { VeranoError } from "../errors/verano-error.js";
+import { QUALIFIERS } from "../props/namespaces.js";
 import type { Table } from "../props/table.js";
-
-export const QUALIFIERS = "qualifiers";
 
 /** Each table's entry names, by the handle that a component's name is looked up with. */
 const byHandle = new WeakMap<Table, Map<string, string[]>>();

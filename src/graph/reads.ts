@@ -2,10 +2,7 @@ import { retold, VeranoError } from "../errors/verano-error.js";
 import type { TrackedTable } from "../props/access.js";
 import type { Snapshot } from "../props/snapshot.js";
 import type { Table } from "../props/table.js";
-import type { Node, Read } from "./model.js";
-
-/** How far back a new read is compared, to keep a loop from recording one read over and over. */
-const LOOK_BACK = 32;
+import { LOOK_BACK, type Node, type Read } from "./model.js";
 
 export function record(node: Node, read: Read): void {
   const reads = node.reads;

@@ -1,6 +1,7 @@
 import type { VeranoError } from "../errors/verano-error.js";
 import type { FileSet } from "./file-set.js";
 import { LayeredTable } from "./layered-table.js";
+import { QUALIFIERS } from "./namespaces.js";
 import { Redaction } from "./redaction.js";
 import { RotatedSecrets } from "./rotated-secrets.js";
 import type { Loaded } from "./source.js";
@@ -72,5 +73,5 @@ export class Snapshot {
 
 /** A qualifier is a name that errors must show, even that of a `TokenStoreComponent`. */
 export function redactionOf(loaded: ReadonlyMap<string, Loaded>): Redaction {
-  return new Redaction([...loaded].filter(([namespace]) => namespace !== "qualifiers").map(([, { table }]) => table));
+  return new Redaction([...loaded].filter(([namespace]) => namespace !== QUALIFIERS).map(([, { table }]) => table));
 }

@@ -1,5 +1,6 @@
 import { badArgument } from "../errors/arguments.js";
 import type { PropsAccess } from "./access.js";
+import { QUALIFIERS } from "./namespaces.js";
 import { PropsView } from "./props-view.js";
 
 /** All that a view needs of a context. */
@@ -24,7 +25,7 @@ export class CliPropsOf extends PropsView {
 /** A context's qualifiers by class name, always current and tracked. */
 export class QualifiersPropsOf extends PropsView {
   constructor(context: PropsContext) {
-    super(accessOf(context, "qualifiers"), "qualifiers");
+    super(accessOf(context, QUALIFIERS), QUALIFIERS);
   }
 }
 

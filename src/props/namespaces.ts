@@ -1,0 +1,2 @@
+/** The namespace that holds the entries of qualifiers.xml. */
+export const QUALIFIERS = "qualifiers";
