@@ -3,6 +3,7 @@ import type { ComponentClass } from "../contracts/app-context.js";
 import type { ComponentGraph } from "../contracts/component-graph.js";
 import { retold, VeranoError } from "../errors/verano-error.js";
 import { type ComponentType, nameOf } from "../graph/selectable.js";
+import { util } from "../platform/node-modules.js";
 import type { Application } from "./application.js";
 
 /** Builds each class, whatever becomes of the others, and gives the graph. Scoped ones get a scope of each name that they ask for. */
@@ -24,7 +25,7 @@ export async function buildAll(application: Application, classes: readonly Compo
 async function build({ context, findings }: Application, type: ComponentClass): Promise<void> {
   try {
     const value = context.get(type);
-    if (value instanceof Promise) await value;
+    if (util.types.isPromise(value)) await value;
   } catch (error) {
     const lacksScope = kindOf(type).lifetime !== "singleton" && error instanceof VeranoError && ["NO_CANDIDATE", "NO_SCOPE"].includes(error.code);
     if (lacksScope) findings.warning(retold(error, { advice: `${nameOf(type)} was not built. That is fine if its scopes give what it lacks.` }));

@@ -9,6 +9,7 @@ import type { VeranoError } from "../errors/verano-error.js";
 import { Graph } from "../graph/graph.js";
 import { isComponentClass, selectorOf } from "../graph/selectable.js";
 import type { Selector } from "../graph/selector.js";
+import { util } from "../platform/node-modules.js";
 import { Configuration } from "../props/configuration.js";
 import { PropsView } from "../props/props-view.js";
 import type { Props } from "../props/props.js";
@@ -80,7 +81,7 @@ export class VrAppContext implements AppContext {
         for (let began; began !== generations.current; ) {
           began = generations.current;
           const value = this.get(component);
-          if (value instanceof Promise) await value;
+          if (util.types.isPromise(value)) await value;
         }
       }
     } catch (error) {
