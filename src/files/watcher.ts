@@ -6,7 +6,7 @@ import { Snapshot } from "./snapshot.js";
 const PATIENCE_WITH_LOSS = 10;
 const LOOKS_PER_SETTLING = 5;
 
-export interface WatchOptions {
+interface WatchOptions {
   paths: readonly string[];
   /** The content that the caller has read. Whatever differs from it is a change, however early it was written. */
   seen: Disk;

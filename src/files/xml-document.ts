@@ -17,7 +17,7 @@ export interface XmlElement {
   content(): XmlContent;
 }
 
-export interface XmlText {
+interface XmlText {
   readonly text: string;
   /** The line of the first character that is not blank. */
   readonly line: number;

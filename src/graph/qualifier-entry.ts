@@ -51,7 +51,7 @@ export function caseWarnings(table: Table, component: string): VeranoError[] {
     });
 }
 
-export function appliesTo(entry: string, component: string): boolean {
+function appliesTo(entry: string, component: string): boolean {
   return entry === component || lastSegment(entry) === component;
 }
 

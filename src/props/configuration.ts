@@ -15,7 +15,7 @@ import { SourceProps } from "./source-props.js";
 import type { Loaded, Loading, Source } from "./source.js";
 
 /** How files are watched. With `all`, so are those of sources that no `RefreshableProps` wraps. */
-export interface WatchTuning {
+interface WatchTuning {
   readonly settleMs?: number | undefined;
   readonly pollMs?: number | undefined;
   readonly all?: boolean | undefined;
@@ -89,7 +89,7 @@ export class Configuration {
       return loaded && (all || loaded.watched) ? loaded.paths : [];
     });
     if (paths.length === 0) return undefined;
-    return watchFiles({ paths: [...new Set(paths)], seen: snapshot.files().disk(), settleMs, pollMs, onChange, onWarning });
+    return watchFiles({ paths, seen: snapshot.files().disk(), settleMs, pollMs, onChange, onWarning });
   }
 }
 

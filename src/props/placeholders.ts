@@ -16,12 +16,12 @@ const MOST_SUGGESTIONS = 20;
 const ESCAPE_ADVICE = 'For a literal "${", write "$${".';
 
 /** What placeholders are resolved against. */
-export interface Lookup {
+interface Lookup {
   find(name: string): Setting | undefined;
   keys(): Iterable<string>;
 }
 
-export interface Expanded {
+interface Expanded {
   readonly value: string;
   /** How deep its placeholders go. It is kept so that the limit does not depend on the order of the keys. */
   readonly depth: number;

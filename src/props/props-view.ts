@@ -29,8 +29,7 @@ export class PropsView implements Props {
 
   /** Whether the key is set, be it to the empty text. */
   has(key: string): boolean {
-    requireText("A property's key", key);
-    return this.#access.read(this.#namespace, (table) => table.get(key) !== undefined);
+    return this.#text(key) !== undefined;
   }
 
   /** The key's value, else the fallback. A missing key with no fallback is `MISSING_PROPERTY`. */
@@ -43,8 +42,7 @@ export class PropsView implements Props {
     if (fallback === undefined) return splitList(this.value(key));
     const given: unknown = fallback;
     if (!Array.isArray(given)) throw badArgument("The fallback of values()", "an array", fallback);
-    requireText("A property's key", key);
-    const text = this.#access.read(this.#namespace, (table) => table.get(key));
+    const text = this.#text(key);
     return text === undefined ? fallback : splitList(text);
   }
 
@@ -110,6 +108,12 @@ export class PropsView implements Props {
       // A schema is often made anew for each call, so its identity cannot name the reading.
       (output) => `bind(${JSON.stringify(parent)}, {${isRecord(output) ? Object.keys(output).sort().join(", ") : ""}})`,
     );
+  }
+
+  /** A read that cannot fail, so a swap has nothing to check. */
+  #text(key: string): string | undefined {
+    requireText("A property's key", key);
+    return this.#access.read(this.#namespace, (table) => table.get(key));
   }
 
   #read<T>(type: ValueType<T>, key: string, fallback: T | undefined): T {

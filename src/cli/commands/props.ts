@@ -6,6 +6,7 @@ import type { Property } from "../report.js";
 /** Every key of the files and the command line, in alphabetical order. */
 export function props({ snapshot }: Application): Property[] {
   const table = snapshot.table("app");
+  // Only narrows the type: the standard `app` is always layered, even when a bad file leaves it empty.
   if (!(table instanceof LayeredTable)) return [];
   return [...table.keys()].sort().map((key) => {
     const shown = (value: string): string => (isSecret(table, key) ? MASK : snapshot.redact(value));
