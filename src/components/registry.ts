@@ -1,13 +1,12 @@
-import type { AppContext, Wire } from "../contracts/app-context.js";
+import type { AppContext } from "../contracts/app-context.js";
 import type { Lifetime } from "../contracts/component-graph.js";
 import { badArgument } from "../errors/arguments.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { Graph } from "../graph/graph.js";
-import { Declaration, type Fixed, type Outcome, type Recipe } from "../graph/model.js";
+import { Declaration, type Outcome, type Recipe } from "../graph/model.js";
 import { type ComponentType, nameOf } from "../graph/selectable.js";
 import { Selector } from "../graph/selector.js";
 import { ignore } from "../graph/steps.js";
-import { requireWire } from "../wires/built-in-wire.js";
 import { Candidate } from "../wires/candidate.js";
 import { Candidates } from "../wires/candidates.js";
 import { VrCloseableInstance, VrInstance } from "./vr-instance.js";
@@ -84,38 +83,6 @@ export function registryOf(context: unknown, user: ComponentType | string): Regi
   if (registry !== undefined) return registry;
   const advice = typeof user === "string" ? "" : `Write new ${nameOf(user)}(context), and pass it on with super(context, …).`;
   throw badArgument(`The context of ${typeof user === "string" ? user : nameOf(user)}`, "a VrAppContext or a TestContext", context, advice);
-}
-
-/** A component's selectors for `with(…)`, by the instances that they match, so that equal calls share one. */
-const narrowed = new WeakMap<Declaration, Map<string, Selector>>();
-
-/** The selector that chooses by these wires. One that matches nothing fails when it is used: a constructor only declares. */
-export function narrow(selector: Selector, wires: readonly Wire[]): Selector {
-  for (const wire of wires) requireWire("Each argument of with()", wire);
-  if (wires.length === 0) return selector;
-  const subject = selector.subject();
-  const { declaration } = subject;
-  const menu = declaration.menu as Candidates;
-  const matching = menu.carrying(wires);
-  if (matching.length === 0) {
-    return new Selector(subject, () => {
-      throw menu.noMatch(wires);
-    });
-  }
-  let known = narrowed.get(declaration);
-  if (known === undefined) narrowed.set(declaration, (known = new Map<string, Selector>()));
-  const id = matching.map(({ position }) => position).join();
-  if (!known.has(id)) {
-    const first = matching.reduce((a, b) => (b.position < a.position ? b : a));
-    const cellsOf = (recipes: readonly Recipe[]): Fixed["all"] => declaration.cells.filter(({ recipe }) => recipes.includes(recipe!));
-    known.set(id, new Selector(subject, constant({ one: cellsOf([first]), all: cellsOf(matching) })));
-  }
-  return known.get(id)!;
-}
-
-/** Apart from its caller, so that the closure holds nothing else. */
-function constant<T>(value: T): () => T {
-  return () => value;
 }
 
 function candidateOf(instance: unknown, position: number, component: string): Candidate {

@@ -3,7 +3,8 @@ import type { Build } from "../contracts/build.js";
 import type { Lifetime } from "../contracts/component-graph.js";
 import { type ComponentType, SELECT } from "../graph/selectable.js";
 import type { Selector } from "../graph/selector.js";
-import { narrow, type Registry, registryOf } from "./registry.js";
+import { narrow } from "./narrowing.js";
+import { type Registry, registryOf } from "./registry.js";
 import type { VrInstance } from "./vr-instance.js";
 
 /** Symbols, so that the base class's state never collides with a subclass's fields. */

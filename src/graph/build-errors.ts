@@ -1,6 +1,6 @@
 import { VeranoError } from "../errors/verano-error.js";
+import { labelOf } from "./labels.js";
 import type { Node } from "./model.js";
-import { labelOf } from "./settings.js";
 
 export function givenUp(node: Node): VeranoError {
   const message =

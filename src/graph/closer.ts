@@ -1,7 +1,8 @@
 import type { Hooks } from "./hooks.js";
+import { infoOf } from "./labels.js";
 import { type Node, type Scope, State } from "./model.js";
 import type { Progress } from "./progress.js";
-import { infoOf, type Observer } from "./settings.js";
+import type { Observer } from "./settings.js";
 import { Shares } from "./shares.js";
 import { drive, type Steps } from "./steps.js";
 

@@ -1,7 +1,7 @@
 import { VeranoError } from "../errors/verano-error.js";
 import { nextOf } from "./choices.js";
+import { labelOf } from "./labels.js";
 import { Asked, type Cell, type Declaration, type Demand } from "./model.js";
-import { labelOf } from "./settings.js";
 
 /** Keeps what code outside singletons has asked for with the components that it concerns. */
 export class Demands {

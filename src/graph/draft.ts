@@ -4,7 +4,7 @@ import { QUALIFIERS } from "../props/namespaces.js";
 import type { Snapshot, TableChange } from "../props/snapshot.js";
 import { Vantage } from "./ambient.js";
 import { ended } from "./builds.js";
-import { eachDependency } from "./catalog.js";
+import { eachDependency } from "./dependencies.js";
 import { takeOwn } from "./generations.js";
 import { Asked, Cell, type Declaration, type Demand, type DraftRules, type Generation, type Node, oldestFirst, picks, type Place, State } from "./model.js";
 import type { Parts } from "./parts.js";

@@ -2,6 +2,7 @@ import { VeranoError } from "../errors/verano-error.js";
 import type { Snapshot } from "../props/snapshot.js";
 import type { Ambient } from "./ambient.js";
 import type { Closer } from "./closer.js";
+import { listed } from "./labels.js";
 import { Generation, type Node, oldestFirst, State } from "./model.js";
 import type { Progress } from "./progress.js";
 import type { Settings } from "./settings.js";
@@ -118,11 +119,4 @@ export function takeOwn(generation: Generation): Node[] {
   const nodes = [...generation.own.values()].filter((node) => node !== null);
   generation.own.clear();
   return oldestFirst(nodes);
-}
-
-const MOST_LISTED = 5;
-
-export function listed(names: readonly string[]): string {
-  const more = names.length - MOST_LISTED;
-  return names.slice(0, MOST_LISTED).join(", ") + (more > 0 ? ` and ${more} more` : "");
 }

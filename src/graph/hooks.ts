@@ -1,8 +1,9 @@
 import { textOf } from "../errors/thrown.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { type Ambient, Vantage } from "./ambient.js";
+import { labelOf } from "./labels.js";
 import type { Node } from "./model.js";
-import { labelOf, type Settings } from "./settings.js";
+import type { Settings } from "./settings.js";
 import { isThenable, within } from "./steps.js";
 
 /** Runs what users register with `onClose` and `onStop`. One that fails stops nothing else. */

@@ -1,7 +1,7 @@
 import { QUALIFIERS } from "../props/namespaces.js";
 import { Vantage } from "./ambient.js";
 import type { Builder } from "./builder.js";
-import { eachDependency } from "./catalog.js";
+import { eachDependency } from "./dependencies.js";
 import type { Generations } from "./generations.js";
 import type { Declaration, Node } from "./model.js";
 import { entriesNear } from "./qualifier-entry.js";

@@ -1,5 +1,4 @@
 import type { ContextEvents, InstanceInfo } from "../contracts/events.js";
-import type { Cell } from "./model.js";
 
 /** Hears what the graph does. */
 export interface Observer {
@@ -18,14 +17,4 @@ export interface Settings {
   readonly intercept: ((value: unknown, info: InstanceInfo) => unknown) | undefined;
   /** Masks secrets in a text that came from a user's code. */
   readonly redact: (text: string) => string;
-}
-
-export function infoOf(cell: Cell): InstanceInfo {
-  return { component: cell.declaration.name, qualifier: cell.recipe?.qualifier };
-}
-
-/** `ItemsComponent (realItems)` */
-export function labelOf(cell: Cell): string {
-  const qualifier = cell.recipe?.qualifier;
-  return qualifier === undefined ? cell.declaration.name : `${cell.declaration.name} (${qualifier})`;
 }
