@@ -1,6 +1,13 @@
 import { VeranoError } from "../errors/verano-error.js";
 import { labelOf } from "./labels.js";
-import type { Node } from "./model.js";
+import type { Cell, Node } from "./model.js";
+
+export const SWAP_FAILED = "the swap that it was asked for has failed";
+
+export function refusal(cell: Cell, reason: string): VeranoError {
+  const { name } = cell.declaration;
+  return new VeranoError("CLOSED", `${name} is closed: ${reason}. Ask for it in a new scope.`, { path: [name] });
+}
 
 export function givenUp(node: Node): VeranoError {
   const message =

@@ -1,20 +1,20 @@
-import { VeranoError } from "../errors/verano-error.js";
 import type { Ambient } from "./ambient.js";
+import { refusal, SWAP_FAILED } from "./build-errors.js";
 import { BuildTools, type Workshop } from "./build-tools.js";
 import type { Builds } from "./builds.js";
 import { type Choices, nextOf } from "./choices.js";
-import { type Closer, keepsOpen } from "./closer.js";
+import type { Closer } from "./closer.js";
 import { cycleError, isUnsettled, stackCycle, waitingChain } from "./cycles.js";
 import { type Demands, endOfChain } from "./demands.js";
+import { Following } from "./following.js";
 import type { Generations } from "./generations.js";
 import { homeOf, scopedNode, settle } from "./homes.js";
+import { link } from "./links.js";
 import { type Cell, type Generation, isAlive, LOOK_BACK, Node, type Outcome, picks, type Place, type Scope, State } from "./model.js";
 import type { Owners } from "./owners.js";
 import { closedError, type Phase } from "./phase.js";
 import type { Progress } from "./progress.js";
 import type { Visibility } from "./visibility.js";
-
-const SWAP_FAILED = "the swap that it was asked for has failed";
 
 /** What `instance()` gives. An unshared node forgets it, so that only the caller keeps the object alive. */
 export function handOut(outcome: Outcome): unknown {
@@ -25,18 +25,22 @@ export function handOut(outcome: Outcome): unknown {
 
 /** Gives a caller the node of a cell, running the factory if there is none, and records who needed whom. */
 export class Builder implements Workshop {
+  private readonly following: Following;
+
   constructor(
     private readonly ambient: Ambient,
     private readonly generations: Generations,
     private readonly visibility: Visibility,
     private readonly builds: Builds,
     private readonly choices: Choices,
-    private readonly closer: Closer,
+    closer: Closer,
     private readonly owners: Owners,
     private readonly phase: Phase,
     private readonly progress: Progress,
     private readonly demands: Demands,
-  ) {}
+  ) {
+    this.following = new Following(ambient, visibility, builds, closer, progress, (node) => this.toolsFor(node));
+  }
 
   /** Each level of a graph has this on the stack, so it keeps few variables and calls the factory itself. */
   obtain(cell: Cell, place: Place | undefined, shared: boolean): Node {
@@ -95,11 +99,11 @@ export class Builder implements Workshop {
     if (found !== undefined) return this.reuse(found, caller);
 
     if (cell.recipe !== undefined && this.phase.isPastDraining()) throw closedError(`${cell.declaration.name} was asked for`, [cell.declaration.name]);
-    const leader = scope || this.builds.pending.size === 0 ? undefined : this.leaderFor(cell, generation, caller);
+    const leader = scope || this.builds.pending.size === 0 ? undefined : this.following.leaderFor(cell, generation, caller);
     const node = this.begin(new Node(cell, true, generation, scope, scope === undefined, scope), caller);
     if (scope === undefined) this.visibility.place(generation, node);
     else settle(scope, node);
-    if (leader !== undefined) this.follow(node, leader);
+    if (leader !== undefined) this.following.follow(node, leader);
     return node;
   }
 
@@ -140,62 +144,4 @@ export class Builder implements Workshop {
     if (caller !== undefined) link(caller, node);
     return node;
   }
-
-  private leaderFor(cell: Cell, generation: Generation, caller: Node | undefined): Node | undefined {
-    for (const leader of this.visibility.leaders(generation, cell)) {
-      if (caller === undefined || waitingChain(leader, caller) === undefined) return leader;
-    }
-    return undefined;
-  }
-
-  /**
-   * Waits for another generation's build of the same cell, and takes its object if it fits, so that a swap in the middle
-   * of a build does not make two of a singleton. Otherwise the factory runs after all.
-   */
-  private follow(node: Node, first: Node): void {
-    const { cell } = node;
-    const generation = node.generation!;
-    this.ambient.pop(cell);
-    link(node, first);
-    this.builds.defer(node, async () => {
-      let leader: Node | undefined = first;
-      while (leader?.state === State.Pending) {
-        const followed: Node = leader;
-        // A leader that has read something else than this generation would is not waited for: it may hang on just that.
-        await this.progress.until(() => followed.state !== State.Pending || !this.visibility.fits(followed, generation, true));
-        if (node.state !== State.Pending) return this.builds.awaiting(node, Promise.resolve());
-        // Another follower of the same leader may have begun a build that suits this generation better.
-        leader = this.visibility.fitting(generation, cell) ?? this.leaderFor(cell, generation, node);
-        const former = node.needs!.splice(0);
-        if (leader !== undefined) link(node, leader);
-        void this.closer.release(former);
-      }
-      if (leader === undefined) return this.builds.awaiting(node, this.buildAfterAll(node));
-      const value = leader.awaited;
-      this.visibility.replace(generation, node, leader);
-      this.builds.forward(node);
-      return value;
-    });
-  }
-
-  private buildAfterAll(node: Node): Promise<unknown> {
-    return new Promise((resolve) => {
-      if (node.generation!.discarded) throw refusal(node.cell, SWAP_FAILED);
-      resolve(node.cell.recipe!.factory.call(undefined, this.toolsFor(node)));
-    });
-  }
-}
-
-function link(caller: Node, need: Node): void {
-  const { needs } = caller;
-  // The first `push` would make room for 17, and most nodes need one or two.
-  if (needs === undefined) caller.needs = [need];
-  else if (needs.length === 1) caller.needs = [needs[0]!, need];
-  else needs.push(need);
-  if (keepsOpen(caller, need)) need.holds++;
-}
-
-function refusal(cell: Cell, reason: string): VeranoError {
-  const { name } = cell.declaration;
-  return new VeranoError("CLOSED", `${name} is closed: ${reason}. Ask for it in a new scope.`, { path: [name] });
 }
