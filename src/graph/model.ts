@@ -1,4 +1,7 @@
-/** The records that the graph is made of. They refer to one another, so they share a file; behaviour is elsewhere. */
+/**
+ * The records that the graph is made of, which share a file as they refer to one another, and after them the few
+ * functions and limits that need nothing but the records.
+ */
 import type { Build } from "../contracts/build.js";
 import type { Lifetime } from "../contracts/component-graph.js";
 import type { VeranoError } from "../errors/verano-error.js";

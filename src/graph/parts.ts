@@ -18,7 +18,10 @@ import { Scopes } from "./scopes.js";
 import type { Settings } from "./settings.js";
 import { Visibility } from "./visibility.js";
 
-/** The parts of one context's graph, put together. Each depends only on those before it, but for three callbacks. */
+/**
+ * The parts of one context's graph, put together. Each depends only on those before it, but for callbacks: the closer's to
+ * the scopes, visibility's to the builder, and `ambient.clothe`, which the bare builds set.
+ */
 export class Parts {
   readonly ambient = new Ambient();
   readonly phase = new Phase();
