@@ -1,8 +1,9 @@
 import type { Wire } from "../contracts/app-context.js";
-import { Declaration, type Fixed, type Recipe } from "../graph/model.js";
+import type { Declaration} from "../graph/model.js";
+import { type Fixed, type Recipe } from "../graph/model.js";
 import { Selector } from "../graph/selector.js";
 import { requireWire } from "../wires/built-in-wire.js";
-import { Candidates } from "../wires/candidates.js";
+import type { Candidates } from "../wires/candidates.js";
 
 /** A component's selectors for `with(…)`, by the instances that they match, so that equal calls share one. */
 const narrowed = new WeakMap<Declaration, Map<string, Selector>>();
