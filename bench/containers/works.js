@@ -31,9 +31,7 @@ async function built(wire) {
 const warm = (size) => async (subject) => ({ ns: await timeOfRead(graphNamed(size), await wired(subject, size)) });
 
 async function transients(subject) {
-  const { keys, get } = await wired(subject, "tree");
-  const root = keys.at(-1);
-  return { ns: await timeOfFresh(graphNamed("tree"), () => get(root)) };
+  return { ns: await timeOfFresh(graphNamed("tree"), rootOf(await wired(subject, "tree"))) };
 }
 
 async function scope(subject) {
@@ -147,6 +145,16 @@ const warmInDrain = (inside) => async (subject) => {
   return { ns: (await old) ?? outside };
 };
 
+/** The same application with factories that take their argument, as one that calls `onClose` does: none can run bare. */
+const unbared = (graph, workOf) => async (subject) => {
+  const services = graphNamed(graph);
+  const source = SUBJECTS[subject].source(services).replaceAll("super(context, () =>", "super(context, (_build) =>");
+  const { wire } = await import(writeModule(`${subject}-${graph}-unbared`, source));
+  return { ns: await timeOfFresh(services, workOf(wire())) };
+};
+
+const rootOf = ({ keys, get }, root = keys.at(-1)) => () => get(root);
+
 /** The smaller and the larger application are also wired by hand, which shows how V8 itself grows. */
 const scales = (subject) => subject === "verano" || subject === "hand";
 
@@ -159,6 +167,8 @@ export const WORKS = {
   cold: { measure: cold(1024) },
   startup: { measure: startup },
   heap: { measure: heap },
+  "transients-long": { measure: unbared("tree", rootOf), only: isVerano },
+  "scope-long": { measure: unbared("request", ({ request }) => request), only: isVerano },
   "scope-await": { measure: awaitingScope, only: isVerano },
   "warm-scope": { measure: warmInScope, only: isVerano },
   "warm-drain": { measure: warmInDrain(false), only: isVerano },

@@ -1,4 +1,5 @@
 import { setImmediate as turn } from "node:timers/promises";
+import { runInNewContext } from "node:vm";
 import { expect } from "chai";
 import { Given, PinnedWire, PropertyWire, VrCloseableInstance, VrInstance, VrRefreshableComponent, VrScopedComponent } from "../../src/index.js";
 import { component, eventsOf, gate, liveContext, nextEvent, rejection } from "../support/worlds.js";
@@ -65,6 +66,15 @@ describe("Where two features meet", () => {
     context.scope(() => context.get(Handle));
     await context.close();
     expect(closes).to.equal(0);
+  });
+
+  it("start() waits for a promise of another realm, and a wire may not return one", async () => {
+    const foreign = () => runInNewContext("Promise.resolve().then(() => 1)");
+    const { context } = liveContext();
+    const Db = component("Db", () => [foreign]);
+    await context.start(Db);
+    expect(new Db(context).ready()).to.equal(1);
+    expect(() => context.get(component("Cache", () => [new VrInstance(() => 1, { isActive: foreign })]))).to.throw("true or false");
   });
 
   it("a loop may open each scope inside the last, 20,000 times, and still sees the named scope round them", async () => {

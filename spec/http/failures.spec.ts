@@ -20,6 +20,11 @@ describe("A failure of a FetchWire", () => {
     expect(error.cause).to.exist;
   });
 
+  it("names the limit where the reply's headers are too large", async () => {
+    const error = await failure(get(await replying(200, { "x-large": "a".repeat(100_000) })), "CONNECTION");
+    expect(error.message).to.include("--max-http-header-size");
+  });
+
   it("is CONNECTION where the server hangs up before the headers", async () => {
     await failure(get(await serve((response) => response.destroy())), "CONNECTION");
   });

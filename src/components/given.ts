@@ -4,6 +4,7 @@ import { VeranoError } from "../errors/verano-error.js";
 import { type Gifts, type Outcome, State } from "../graph/model.js";
 import { type ComponentType, isComponentClass, nameOf, selectorOf } from "../graph/selectable.js";
 import type { Subject } from "../graph/selector.js";
+import { util } from "../platform/node-modules.js";
 import type { ContextGift } from "./registry.js";
 import { kindOf, type VrComponent } from "./vr-component.js";
 
@@ -20,7 +21,7 @@ export class Given<T> implements GivenValue {
     const type: unknown = this.#subject?.type ?? component;
     if (!isComponentClass(type)) throw badArgument("The first argument of Given", "a component class or a component", component);
     this.#type = type;
-    this.#outcome = value instanceof Promise ? awaitedOutcome(value) : { value, awaited: value, state: State.Ready };
+    this.#outcome = util.types.isPromise(value) ? awaitedOutcome(value) : { value, awaited: value, state: State.Ready };
   }
 
   get component(): string {

@@ -7,6 +7,7 @@ import { Declaration, type Outcome, type Recipe } from "../graph/model.js";
 import { type ComponentType, nameOf } from "../graph/selectable.js";
 import { Selector } from "../graph/selector.js";
 import { ignore } from "../graph/steps.js";
+import { util } from "../platform/node-modules.js";
 import { Candidate } from "../wires/candidate.js";
 import { Candidates } from "../wires/candidates.js";
 import { VrCloseableInstance, VrInstance } from "./vr-instance.js";
@@ -34,7 +35,7 @@ export class Registry {
   ) {
     const { shares } = graph.parts.closer;
     for (const { value } of gifts.map(({ outcome }) => outcome)) {
-      if (value instanceof Promise) value.then((awaited) => shares.protect(awaited), ignore);
+      if (util.types.isPromise(value)) value.then((awaited) => shares.protect(awaited), ignore);
       else shares.protect(value);
     }
   }

@@ -49,7 +49,7 @@ export function describeWire(wire: Wire): string {
 /** Runs a wire. A promise is refused, because it would count as true whatever it came to. */
 export function isActive(wire: Wire, context: AppContext, component: string): boolean {
   const active: unknown = wire.isActive(context, component);
-  if (!(active instanceof Promise)) return Boolean(active);
+  if (!util.types.isPromise(active)) return Boolean(active);
   ignoreRejection(active);
   throw badArgument(`The result of isActive(), in a wire of ${component},`, "true or false", active, "Move the async work into a factory.");
 }
