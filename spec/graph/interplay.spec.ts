@@ -1,6 +1,7 @@
 import { setImmediate as turn } from "node:timers/promises";
 import { runInNewContext } from "node:vm";
 import { expect } from "chai";
+import { registryOf } from "../../src/components/registry.js";
 import { Given, PinnedWire, PropertyWire, VrCloseableInstance, VrInstance, VrRefreshableComponent, VrScopedComponent } from "../../src/index.js";
 import { component, eventsOf, gate, liveContext, nextEvent, rejection } from "../support/worlds.js";
 
@@ -77,21 +78,69 @@ describe("Where two features meet", () => {
     expect(() => context.get(component("Cache", () => [new VrInstance(() => 1, { isActive: foreign })]))).to.throw("true or false");
   });
 
+  it("a swap builds an async component first for a factory that takes it with ready(), and fails if that build does", async () => {
+    const { context, edit } = liveContext({ props: { url: "a" } });
+    eventsOf(context, "reloadFailed");
+    const Db = component("Db", () => [async () => (await null, context.props("app").value("url"))]);
+    const Repo = component("Repo", () => [() => `on ${new Db(context).ready()}`]);
+    await context.get(component("Starter", () => [new VrInstance(() => context.get(Db), new PinnedWire())]));
+    context.get(Repo);
+    await edit({ props: { url: "b" } });
+    expect(context.get(Repo)).to.equal("on b");
+    expect((await rejection(edit({ props: { url: undefined } }))).code).to.equal("MISSING_PROPERTY");
+    expect(context.get(Repo)).to.equal("on b");
+  });
+
+  it("a swap fails when a replacement keeps a promise that is then rejected", async () => {
+    const { context, edit } = liveContext({ props: { url: "a" } });
+    eventsOf(context, "reloadFailed");
+    const Db = component("Db", () => [async () => (await null, context.props("app").value("url"))]);
+    const Repo = component("Repo", () => [() => ({ db: context.get(Db) })]);
+    await context.get(Repo).db;
+    expect((await rejection(edit({ props: { url: undefined } }))).path).to.eql(["Repo", "Db"]);
+    expect(await context.get(Repo).db).to.equal("a");
+  });
+
+  it("what only an old scope can still read does not bind later swaps", async () => {
+    const { context, edit } = liveContext({ props: { old: "1" } });
+    expect(await context.scope(() => edit({ props: { old: undefined } }).then(() => context.props("app").value("old")))).to.equal("1");
+    expect((await edit({ props: { other: "1" } })).changed).to.eql(["other"]);
+  });
+
+  it("an onStop that never ends delays the closing by drainMs, with a warning", async () => {
+    const { context } = liveContext({}, { drainMs: 5 });
+    const [warnings, closed] = [eventsOf(context, "warning"), eventsOf(context, "closed")];
+    context.get(component("Server", () => [({ onStop }) => onStop(() => gate().promise)]));
+    await context.close();
+    expect(warnings.map(({ message }) => message).join()).to.include("The onStop of Server has not finished after 5 ms");
+    expect(closed).to.have.length(1);
+  });
+
+  it("a closeable instance whose value cannot be closed gets a warning", () => {
+    const { context } = liveContext();
+    const warnings = eventsOf(context, "warning");
+    context.get(component("Pool", () => [new VrCloseableInstance(() => ({ end() {} }))]));
+    expect(warnings.map(({ message }) => message).join()).to.include("close the value in onClose()");
+  });
+
   it("a loop may open each scope inside the last, 20,000 times, and still sees the named scope round them", async () => {
     const { context } = liveContext();
     const closed = gate();
     const Job = component("Job", () => [({ onClose }) => (onClose(closed.open), {})], VrScopedComponent);
     Job.scope = "job";
     const jobs = new Set();
+    let kept;
     const round = (left) =>
       context.scope(async () => {
         await null;
         if (left % 5000 === 0) jobs.add(context.get(Job));
         if (left > 0) void round(left - 1);
+        else kept = [...registryOf(context, "a spec").graph.parts.scopes.unfinished()].length;
       });
     context.scope(() => void round(20_000), { name: "job" });
     await closed.promise;
     expect(jobs.size).to.equal(1);
+    expect(kept).to.be.below(10);
   });
 
   it("a scope with many objects has one of each, and builds a failed one again", () => {

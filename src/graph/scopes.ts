@@ -7,6 +7,7 @@ import type { Progress } from "./progress.js";
 import type { Observer } from "./settings.js";
 import { isThenable } from "./steps.js";
 
+const NEAREST_LINKS = 8;
 /** Nothing is added to a scope that has been emptied, so all of them share one list, frozen to make sure. */
 const NO_NODES = Object.freeze<Node[]>([]) as Node[];
 
@@ -88,12 +89,18 @@ export class Scopes {
   }
 
   /** A loop that opens each scope inside the last would make an endless chain, so an ended link that adds nothing goes. */
-  private shorten(scope: Scope): void {
-    const link = scope.parent;
-    if (!link?.over || link.children > 1 || (link.name !== undefined && link.name !== scope.name)) return;
-    scope.parent = link.parent;
-    link.children = 0;
-    void this.empty(link);
+  private shorten(from: Scope): void {
+    // The nearest few may be just about to end.
+    for (let scope = from, steps = 0; scope.parent !== undefined && steps < NEAREST_LINKS; steps++) {
+      const link = scope.parent;
+      if (!link.over || link.children > 1 || (link.name !== undefined && link.name !== scope.name)) {
+        scope = link;
+        continue;
+      }
+      scope.parent = link.parent;
+      link.children = 0;
+      void this.empty(link);
+    }
   }
 
   private endAfter(scope: Scope, result: PromiseLike<unknown>): Promise<unknown> {
