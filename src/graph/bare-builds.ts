@@ -156,7 +156,7 @@ function homeOf(factory: BareFactory, standIn: StandIn): Scope | undefined {
   return factory.scoped ? standIn.caller!.scope : undefined;
 }
 
-/** Takes the nodes from `mark` on off the trail. For the usual one or two, a literal is several times faster than `splice`. */
+/** Takes the nodes from `mark` on off the trail. For the usual one or two, a literal saves the call of `splice`. */
 function cut(trail: Node[], mark: number): Node[] | undefined {
   const count = trail.length - mark;
   if (count === 0) return undefined;

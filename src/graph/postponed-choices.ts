@@ -8,7 +8,7 @@ import { entriesNear } from "./qualifier-entry.js";
 
 /**
  * A short cut past the choice of a component that has one instance, no condition and no entry in qualifiers.xml. Only a
- * swap needs that choice as a node, so the first swap makes it: starting up saves a third of its time and memory.
+ * swap needs that choice as a node, so the first swap makes it: starting up saves a node and a read for each.
  */
 export class PostponedChoices {
   /** `undefined` from the first swap on. */

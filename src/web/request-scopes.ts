@@ -77,7 +77,7 @@ function emitWithin(passage: Passage, emitter: EventEmitter): void {
   // eslint-disable-next-line @typescript-eslint/unbound-method -- It is called on the emitter.
   const { emit } = emitter;
   // V8 makes a function that is assigned straight to a property in its old space, where it would keep the whole request
-  // alive until a full collection. Hence the variable: without it, a small route loses a third of its throughput.
+  // alive until a full collection. Hence the variable: without it, a small route loses a quarter of its throughput.
   const within: EventEmitter["emit"] = (...args) =>
     emitter.listenerCount(args[0]) === 0 ? emit.apply(emitter, args) : passage.resource.runInAsyncScope(emit, emitter, ...args);
   emitter.emit = within;
