@@ -2,6 +2,7 @@ import { expect } from "chai";
 import dotenv from "dotenv";
 import fc from "fast-check";
 import { parseDotenv } from "../../src/files/dotenv-format.js";
+import { seed } from "../support/seed.js";
 import { expectFault, PASSWORD } from "./refusal.js";
 
 const parse = (text) => parseDotenv(Buffer.from(text), ".env");
@@ -30,7 +31,7 @@ describe("A .env file", () => {
         const read = Object.fromEntries([...parse(text).entries].map(([key, { value }]) => [key, value]));
         expect(read).to.deep.equal(dotenv.parse(text, { fast: true }));
       }),
-      { seed: 1, numRuns: 2000 },
+      { seed, numRuns: 2000 },
     );
   });
 

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect } from "chai";
 import fc from "fast-check";
 import { parseProperties } from "../../src/files/properties-format.js";
+import { seed } from "../support/seed.js";
 import { expectFault, expectRefusal, PASSWORD } from "./refusal.js";
 
 const parse = (text) => parseProperties(Buffer.from(text), "app.properties");
@@ -79,7 +80,7 @@ describe("A .properties file", () => {
         const written = pairs.map(([key, value]) => `${escaped(key)} = ${escaped(value)} `).join("\n");
         expect(values(written)).to.deep.equal(new Map(pairs));
       }),
-      { seed: 1 },
+      { seed },
     );
   });
 

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { stringify } from "yaml";
 import { parseJson, parseYaml } from "../../src/files/yaml-format.js";
 import { failure } from "../props/failure.js";
+import { seed } from "../support/seed.js";
 
 const read = (text, parse = parseYaml) =>
   Object.fromEntries([...parse(Buffer.from(text), "f").entries].map(([key, { value }]) => [key, value]));
@@ -119,6 +120,6 @@ describe("YAML and JSON files", () => {
         expect(read(stringify(tree, { collectionStyle, lineWidth: 0 }))).to.deep.equal(expected);
       }
     });
-    fc.assert(property, { seed: 2026, numRuns: 300 });
+    fc.assert(property, { seed, numRuns: 300 });
   });
 });

@@ -1,11 +1,11 @@
 import { expect } from "chai";
 import fc from "fast-check";
+import { seed } from "../support/seed.js";
 import { plans } from "./random-plans/plan.js";
 import { faultsOf } from "./random-plans/run.js";
 
-// A longer search: MODEL_RUNS=100000 MODEL_SEED=1 npx mocha spec/graph/model.spec.ts
+// A longer search: MODEL_RUNS=100000 SEED=1 npx mocha spec/graph/model.spec.ts
 const numRuns = Number(process.env.MODEL_RUNS ?? 500);
-const seed = Number(process.env.MODEL_SEED ?? 2026);
 
 describe("the engine beside a plain model", () => {
   it("agrees with it through any mix of reads, swaps, failures, scopes, hooks, starting and closing", async function () {

@@ -15,9 +15,10 @@ import {
   TextBody,
   User,
 } from "../../src/http/index.js";
+import { seed } from "../support/seed.js";
 import { serve } from "./servers.js";
 
-const RUNS = { seed: 20_240_611, numRuns: 200 };
+const RUNS = { seed, numRuns: 200 };
 const AWKWARD = [
   ..."/\\?#&=+%:;@ .\t\r\n\0\x7f\"'<>[]{}|^`~é€😀\ufeff\u2028",
   "..",

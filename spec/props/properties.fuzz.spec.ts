@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { QualifiersProps, VeranoError } from "../../src/index.js";
+import { seed } from "../support/seed.js";
 import { tempFolder, thrown } from "../support/worlds.js";
 
 const word = fc.stringMatching(/^[A-Za-z0-9]{1,6}$/);
@@ -52,6 +53,6 @@ describe("Any qualifiers.xml, in any Unicode encoding,", () => {
         expect(error.message).to.include("qualifiers.xml");
       }
     };
-    fc.assert(fc.property(document, wholeOrRefused), { seed: 1, numRuns: 15, endOnFailure: true });
+    fc.assert(fc.property(document, wholeOrRefused), { seed, numRuns: 15, endOnFailure: true });
   });
 });

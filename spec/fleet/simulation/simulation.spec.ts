@@ -1,13 +1,13 @@
 import { expect } from "chai";
 import { MEMBERS, memberKey } from "../../../src/fleet/model/keys.js";
 import { LEASE_SECONDS } from "../../../src/fleet/rules/registration.js";
+import { seed } from "../../support/seed.js";
 import { Dice } from "./dice.js";
 import { Referee } from "./referee.js";
 import { Storm } from "./storm.js";
 
-// A longer search: FLEET_RUNS=10000 FLEET_SEED=1 npx mocha spec/fleet/simulation
+// A longer search: FLEET_RUNS=10000 SEED=1 npx mocha spec/fleet/simulation
 const runs = Number(process.env.FLEET_RUNS ?? 500);
-const seed = process.env.FLEET_SEED ?? "2026";
 const first = Number(process.env.FLEET_FIRST ?? 1);
 
 /** Gives the promises that were broken, and how the storm's pushes ended. */
@@ -52,7 +52,7 @@ describe("a fleet in a storm of lost, late and repeated requests, kills and free
     const tally = {};
     for (let run = first; run < first + runs; run++) {
       const { faults, endings } = await simulate(run);
-      expect(faults.join("\n"), `FLEET_SEED=${seed} FLEET_FIRST=${run} FLEET_RUNS=1`).to.equal("");
+      expect(faults.join("\n"), `SEED=${seed} FLEET_FIRST=${run} FLEET_RUNS=1`).to.equal("");
       for (const ending of endings) tally[ending] = (tally[ending] ?? 0) + 1;
     }
     if (process.env.FLEET_RUNS) console.log(tally);

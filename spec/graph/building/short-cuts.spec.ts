@@ -10,6 +10,7 @@ import {
   VrScopedComponent,
   VrTransientComponent,
 } from "../../../src/index.js";
+import { seed } from "../../support/seed.js";
 import { component, eventsOf, gate, liveContext, rejection } from "../../support/worlds.js";
 
 const BASES = [VrComponent, VrScopedComponent, VrScopedComponent, VrTransientComponent, VrTransientComponent];
@@ -132,7 +133,7 @@ describe("The short cuts", () => {
     const same = async (plan) => void expect(await logOf(plan, false)).to.eql(await logOf(plan, true));
     await fc.assert(fc.asyncProperty(plans, same), {
       numRuns: Number(process.env.MODEL_RUNS ?? 1000),
-      seed: 2026,
+      seed,
       includeErrorInReport: true,
     });
   }).timeout(600_000);

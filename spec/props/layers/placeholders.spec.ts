@@ -6,6 +6,7 @@ import { KeyLayer } from "../../../src/props/layers/layer.js";
 import { LayeredTable } from "../../../src/props/layers/layered-table.js";
 import { failure } from "../failure.js";
 import { inTemporaryFolder, snapshotOf, write } from "../folders.js";
+import { seed } from "../../support/seed.js";
 
 const expanded = (text, options, args) => snapshotOf(text, options, args).table("app").get("a");
 const lines = (count, line) => Array.from({ length: count }, (_, i) => line(i));
@@ -73,8 +74,8 @@ describe("Placeholders", () => {
   });
 
   it("refuse a bomb, and get through an empty one", () => {
-    const bomb = (seed) =>
-      ["a=${k0}", ...lines(50, (i) => `k${i}=${`\${k${i + 1}}`.repeat(10)}`), `k50=${seed}`].join("\n");
+    const bomb = (last) =>
+      ["a=${k0}", ...lines(50, (i) => `k${i}=${`\${k${i + 1}}`.repeat(10)}`), `k50=${last}`].join("\n");
     failure("INVALID_PROPERTY", () => expanded(bomb("x")));
     expect(expanded(bomb(""))).to.equal("");
   });
@@ -109,6 +110,6 @@ describe("Placeholders", () => {
         return error instanceof VeranoError;
       }
     };
-    fc.assert(fc.property(fc.dictionary(fc.constantFrom("a", "b", "c"), value), ends), { seed: 1, numRuns: 3000 });
+    fc.assert(fc.property(fc.dictionary(fc.constantFrom("a", "b", "c"), value), ends), { seed, numRuns: 3000 });
   });
 });

@@ -11,6 +11,7 @@ import { DotenvLayer } from "../../../src/props/layers/variable-layers.js";
 import { variableName } from "../../../src/props/model/variable-names.js";
 import { failure } from "../failure.js";
 import { inTemporaryFolder, snapshotOf, write } from "../folders.js";
+import { seed } from "../../support/seed.js";
 import { FakeAccess, viewOf } from "./fake-access.js";
 
 const view = (text, args = [], env = {}) => viewOf(snapshotOf(text, { env }, args));
@@ -165,7 +166,7 @@ describe("bind, given one key in several spellings", () => {
         const bound = new FakeAccess({ table: () => table }).props("app").bind(prefix, pool);
         deepStrictEqual(bound, { poolSize, tlsFiles: { ca_file } });
       });
-      fc.assert(property, { seed: 2026, numRuns: 300 });
+      fc.assert(property, { seed, numRuns: 300 });
     });
   }
 
