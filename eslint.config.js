@@ -74,6 +74,16 @@ const ZONES = [
 
 const DOOR = "Use a method of Graph, or a file that lies directly in src/graph.";
 
+/** An assignment is a statement, or a clause of a `for`. Only a lazy `return (x ??= …)` may do two things. */
+const ASSIGNMENTS = [
+  {
+    selector:
+      "AssignmentExpression:not(ExpressionStatement > *, ForStatement > .init, ForStatement > .update, ReturnStatement > [operator='??='])",
+    message: "Make the assignment a statement of its own.",
+  },
+  { selector: "UpdateExpression.test, .test UpdateExpression", message: "Count before the condition, not inside it." },
+];
+
 export default defineConfig(
   { ignores: ["**/dist/", "**/build/", "coverage/"] },
   js.configs.recommended,
@@ -85,6 +95,10 @@ export default defineConfig(
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/consistent-type-imports": "error",
+      "no-cond-assign": ["error", "always"],
+      "no-multi-assign": "error",
+      "no-return-assign": "error",
+      "no-restricted-syntax": ["error", ...ASSIGNMENTS],
     },
   },
   {
@@ -106,8 +120,10 @@ export default defineConfig(
     ignores: ["src/graph/**"],
     rules: {
       "no-restricted-imports": ["error", { patterns: [{ regex: "/graph/[^/]+/", message: DOOR }] }],
+      // These options replace those above, so they repeat them.
       "no-restricted-syntax": [
         "error",
+        ...ASSIGNMENTS,
         {
           selector:
             "MemberExpression[property.name='parts']:matches([object.name='graph'], [object.property.name='graph'])",

@@ -78,7 +78,11 @@ function loadAroundFaults(configuration: Configuration, real: Disk): { snapshot:
     const known = bad.size;
     const others: VeranoError[] = [];
     let reading: string | undefined;
-    const disk: Disk = (path) => (bad.has(path) ? undefined : real((reading = path)));
+    const disk: Disk = (path) => {
+      if (bad.has(path)) return undefined;
+      reading = path;
+      return real(path);
+    };
     const snapshot = configuration.load(undefined, disk, (fault) => {
       if (fault instanceof MissingFileError) {
         // An import that was left out for a fault of its own is not missing.

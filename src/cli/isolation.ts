@@ -35,7 +35,9 @@ function ask(job: Job): Promise<Answer> {
   for (const signal of SIGNALS) process.once(signal, killBoth);
   return new Promise<Answer>((resolve, reject) => {
     let answer: Answer | undefined;
-    child.on("message", (message) => (answer = message as Answer));
+    child.on("message", (message) => {
+      answer = message as Answer;
+    });
     child.on("error", reject);
     child.on("close", (status, signal) =>
       answer === undefined ? reject(endedEarly(job, signal ?? `status ${status}`)) : resolve(answer),

@@ -7,8 +7,8 @@ import { nextTurn } from "../platform/scheduling.js";
 /** A place among the arguments that only a rest parameter reaches. */
 const FAR_PLACE = 16;
 
-/** What became of a marked argument. */
-interface Trial {
+/** An argument that was given to a constructor, and what became of it. */
+interface MarkedArgument {
   readonly marker: WeakRef<object>;
   touched: boolean;
   failed: boolean;
@@ -25,20 +25,24 @@ export async function withOptionalArgument(
   context: AppContext,
   classes: readonly ComponentClass[],
 ): Promise<ComponentClass[]> {
-  const trials = classes.map((type) => ({
+  const marked = classes.map((type) => ({
     type,
-    second: trial(type, context, 1),
-    far: trial(type, context, FAR_PLACE),
+    second: passMarker(type, context, 1),
+    far: passMarker(type, context, FAR_PLACE),
   }));
   const collected = await collectGarbage();
-  const isUsed = ({ touched, marker }: Trial): boolean => touched || (collected && marker.deref() !== undefined);
-  return trials.filter(({ second, far }) => isUsed(second) && !isUsed(far) && !far.failed).map(({ type }) => type);
+  const isUsed = ({ touched, marker }: MarkedArgument): boolean =>
+    touched || (collected && marker.deref() !== undefined);
+  return marked.filter(({ second, far }) => isUsed(second) && !isUsed(far) && !far.failed).map(({ type }) => type);
 }
 
-function trial(type: ComponentClass, context: AppContext, place: number): Trial {
+function passMarker(type: ComponentClass, context: AppContext, place: number): MarkedArgument {
+  const noteTouch = (): void => {
+    result.touched = true;
+  };
   // A proxy asks its handler for a trap at each thing that is done to it.
-  const marker = new Proxy({}, new Proxy({}, { get: () => void (result.touched = true) }));
-  const result: Trial = { marker: new WeakRef(marker), touched: false, failed: false };
+  const marker = new Proxy({}, new Proxy({}, { get: noteTouch }));
+  const result: MarkedArgument = { marker: new WeakRef(marker), touched: false, failed: false };
   // A subclass is another component, so the marker never reaches the one that the command builds.
   const twin = Object.defineProperty(class extends (type as new () => object) {}, "name", { value: nameOf(type) });
   try {

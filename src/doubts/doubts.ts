@@ -140,7 +140,8 @@ export class Doubts implements Reviewer {
   private say(warnings: readonly VeranoError[]): void {
     for (const warning of warnings) {
       const id = doubtOf(warning)?.id;
-      if (id !== undefined && this.said.size === this.said.add(id).size) continue;
+      if (id !== undefined && this.said.has(id)) continue;
+      if (id !== undefined) this.said.add(id);
       this.warn(warning);
     }
   }

@@ -63,8 +63,11 @@ function misses(table: Table, components: MetComponents): Miss[] {
   if (strays.length === 0) return [];
   const byQualifier = new Map<string, Set<string>>();
   for (const [name, component] of components) {
-    for (const qualifier of hasEntry(table, name) ? [] : component.qualifiers())
-      byQualifier.set(qualifier, (byQualifier.get(qualifier) ?? new Set<string>()).add(name));
+    for (const qualifier of hasEntry(table, name) ? [] : component.qualifiers()) {
+      const owners = byQualifier.get(qualifier) ?? new Set<string>();
+      owners.add(name);
+      byQualifier.set(qualifier, owners);
+    }
   }
   return strays.flatMap((entry): Miss[] => {
     const written = lastSegment(entry);

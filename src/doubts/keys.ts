@@ -19,8 +19,8 @@ export function keyDoubts(table: Table, read: KeysRead): VeranoError[] {
   const keys = [...table.keys()];
   for (const found of [nearMisses(table, keys, read), twoSpellings(table, keys, read), hiddenLists(table, keys)]) {
     for (const [id, message] of found) {
-      if (doubts.push(asDoubt(new VeranoError("INVALID_PROPERTY", message), { id, strict: false })) === MOST_DOUBTS)
-        return doubts;
+      doubts.push(asDoubt(new VeranoError("INVALID_PROPERTY", message), { id, strict: false }));
+      if (doubts.length === MOST_DOUBTS) return doubts;
     }
   }
   return doubts;
@@ -137,7 +137,8 @@ const placeholderNames = new WeakMap<Table, Set<string>>();
 function isInAPlaceholder(table: Table, name: string): boolean {
   let names = placeholderNames.get(table);
   if (names === undefined) {
-    placeholderNames.set(table, (names = new Set<string>()));
+    names = new Set<string>();
+    placeholderNames.set(table, names);
     for (const [, value] of table.hiddenEntries?.() ?? [])
       for (const [, named] of value.matchAll(/\$\{([^${}:]+)/g)) names.add(lettersOf(named!.trim()));
   }

@@ -10,5 +10,6 @@ export type Entries = Map<string, { value: string; line: number }>;
 /** Sets a key, over any earlier entry for it. Refuses a key that is too long, or one too many. */
 export function setEntry(entries: Entries, key: string, value: string, line: number, faults: Faults): void {
   if (!KEY_LENGTH.allows(key.length)) throw KEY_LENGTH.error(line, faults);
-  if (!KEYS.allows(entries.set(key, { value, line }).size)) throw KEYS.error(line, faults);
+  entries.set(key, { value, line });
+  if (!KEYS.allows(entries.size)) throw KEYS.error(line, faults);
 }

@@ -26,7 +26,10 @@ export class Faults {
   /** Past a screenful, warnings are only counted: a file in the wrong format has one for every line. */
   warn(line: number, message: string): void {
     if (this.shown.length < MOST_WARNINGS) this.shown.push(this.error(line, message));
-    else if (this.hidden++ === 0) this.firstHiddenLine = line;
+    else {
+      if (this.hidden === 0) this.firstHiddenLine = line;
+      this.hidden++;
+    }
   }
 
   /** A warning that a context gives once, and that `verano.strict` makes an error. `about` tells it from the file's others. */

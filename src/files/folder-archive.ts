@@ -31,9 +31,10 @@ export function packFolder(path: string, follow: (path: string) => string | unde
       // The names are read one by one, as a folder may have millions.
       const listing = fs.opendirSync(listed);
       try {
-        for (let entry; (entry = listing.readSync());) {
+        for (let entry = listing.readSync(); entry !== null; entry = listing.readSync()) {
           if (entry.name.startsWith(".") || names.has(entry.name)) continue;
-          if (++entries > MOST_ENTRIES) throw refusal("has more than 1,000 files and folders, the limit for an import");
+          entries++;
+          if (entries > MOST_ENTRIES) throw refusal("has more than 1,000 files and folders, the limit for an import");
           names.add(entry.name);
         }
       } finally {
@@ -63,7 +64,8 @@ export function packFolder(path: string, follow: (path: string) => string | unde
       const remedy = "Import a file whose name ends in .properties, .yaml, .yml or .json, or a folder of secrets.";
       throw refusal("is a file of no format that can be imported", remedy);
     }
-    if ((size += bytes.length) > LARGEST_FILE) throw refusal("holds more than 16 MiB, the limit for an import");
+    size += bytes.length;
+    if (size > LARGEST_FILE) throw refusal("holds more than 16 MiB, the limit for an import");
     members.push([names.join("/"), bytes]);
   }
 
@@ -77,5 +79,9 @@ export function packFolder(path: string, follow: (path: string) => string | unde
 export function unpackFolder(archive: Uint8Array): Member[] {
   let end = archive.indexOf(0x0a) + 1;
   const index = JSON.parse(Buffer.from(archive.subarray(0, end)).toString()) as [string, number][];
-  return index.map(([name, size]) => [name, archive.subarray(end, (end += size))]);
+  return index.map(([name, size]) => {
+    const start = end;
+    end += size;
+    return [name, archive.subarray(start, end)];
+  });
 }

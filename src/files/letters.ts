@@ -9,5 +9,8 @@ export function letterPattern(source: string, flags = ""): (text: string) => Reg
   let ascii: RegExp | undefined;
   let unicode: RegExp | undefined;
   const compile = (letters: string): RegExp => new RegExp(source.replaceAll("ALNUM", letters), `${flags}u`);
-  return (text) => (BEYOND_ASCII.test(text) ? (unicode ??= compile("\\p{L}\\p{N}")) : (ascii ??= compile("A-Za-z0-9")));
+  return (text) => {
+    if (BEYOND_ASCII.test(text)) return (unicode ??= compile("\\p{L}\\p{N}"));
+    return (ascii ??= compile("A-Za-z0-9"));
+  };
 }

@@ -23,9 +23,11 @@ export function atOneRevision<T>(read: (disk: Disk) => T): T {
     let torn: string | undefined;
     try {
       const result = read((path) => (path.endsWith(sep) ? packFolder(path, follow, file) : file(path)));
-      if ((torn = moved()) === undefined) return result;
+      torn = moved();
+      if (torn === undefined) return result;
     } catch (error) {
-      if ((torn = moved()) === undefined) throw error;
+      torn = moved();
+      if (torn === undefined) throw error;
     }
     if (attempt === MOST_ATTEMPTS) {
       throw new VeranoError(

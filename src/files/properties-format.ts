@@ -66,7 +66,8 @@ function beginsDocument(key: string, separator: number, entries: Entries): boole
 
 function entryOf(source: string, line: number, faults: Faults): PropertyNode {
   for (let count = 0, at = source.indexOf("\\"); at >= 0; at = source.indexOf("\\", at + 1)) {
-    if (!ESCAPES.allows(++count)) throw ESCAPES.error(line, faults);
+    count++;
+    if (!ESCAPES.allows(count)) throw ESCAPES.error(line, faults);
   }
   try {
     return new Properties(source).nodes[0] as PropertyNode;

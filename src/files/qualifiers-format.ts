@@ -11,7 +11,8 @@ export function parseQualifiers(bytes: Uint8Array, file: string): ParsedFile {
   const entries = new Map<string, { value: string; line: number }>();
   let roots = 0;
   for (const root of only("classes", readXml(bytes, ELEMENTS, faults), faults)) {
-    if (++roots > 1) throw faults.error(root.line, "There is a second <classes>. Put every entry in the first.");
+    roots++;
+    if (roots > 1) throw faults.error(root.line, "There is a second <classes>. Put every entry in the first.");
     for (const entry of only("class", root.content(), faults)) {
       const { line } = entry;
       const name = entry.attributes.get("name")?.trim();

@@ -138,7 +138,8 @@ export function watchFiles(options: WatchOptions): Watcher {
   }
 
   function measureFrom(contents: FileContents): void {
-    latest = reported = contents;
+    latest = contents;
+    reported = contents;
     clearTimeout(settleTimer);
     scheduleCheck();
   }

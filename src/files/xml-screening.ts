@@ -29,7 +29,8 @@ export function screenXml(text: string, elements: readonly string[], faults: Fau
   const omit = (start: number, end: number): number => {
     checkSize(end);
     screened += `${text.slice(copied, start)}<!-- ${text.slice(start, end).replace(/[^\n]+/g, "")} -->`;
-    return (copied = end);
+    copied = end;
+    return end;
   };
 
   let nodes = 0;

@@ -34,7 +34,8 @@ export function documentOf(text: string, lines: Lines, faults: Faults, json: boo
   }
   let first: Error | undefined;
   const fail = (offset: number, cause: string): never => {
-    throw (first ??= faults.error(lines.at(Math.min(offset, text.trimEnd().length)), cause));
+    first ??= faults.error(lines.at(Math.min(offset, text.trimEnd().length)), cause);
+    throw first;
   };
   const malformed = (offset: number, code: yaml.ErrorCode): never =>
     fail(
@@ -65,7 +66,8 @@ export function documentOf(text: string, lines: Lines, faults: Faults, json: boo
 
   let documents = 0;
   for (const token of tokens()) {
-    if (token.type === "document" && ++documents > 1) {
+    if (token.type === "document") documents++;
+    if (documents > 1) {
       fail(token.offset, "A second document begins here. Give it a file of its own, and import that by profile.");
     }
     // The composer gives a document only once the next begins, so there is none to keep here.
@@ -86,7 +88,8 @@ function lexemesOf(text: string, lines: Lines, faults: Faults): string[] {
   for (const lexeme of new yaml.Lexer().lex(text)) {
     lexemes.push(lexeme);
     if (marks.includes(lexeme)) continue;
-    if (!TOKENS.allows((tokens += Math.ceil(lexeme.length / 8)))) throw TOKENS.error(lines.at(offset), faults);
+    tokens += Math.ceil(lexeme.length / 8);
+    if (!TOKENS.allows(tokens)) throw TOKENS.error(lines.at(offset), faults);
     offset += lexeme.length;
   }
   return lexemes;

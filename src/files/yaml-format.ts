@@ -152,7 +152,8 @@ class Flattening {
   }
 
   private countRepeat(line: number): void {
-    if (++this.repeats <= MOST_REPEATED) return;
+    this.repeats++;
+    if (this.repeats <= MOST_REPEATED) return;
     throw this.faults.error(line, "Aliases and merges repeat more than 100,000 values, the limit. Use fewer of them.");
   }
 
@@ -162,7 +163,8 @@ class Flattening {
   }
 
   private set(key: string, value: string, line: number): void {
-    if (!CHARACTERS.allows((this.characters += key.length + value.length))) throw CHARACTERS.error(line, this.faults);
+    this.characters += key.length + value.length;
+    if (!CHARACTERS.allows(this.characters)) throw CHARACTERS.error(line, this.faults);
     const earlier = this.entries.get(key);
     if (earlier) throw this.repeatedKey(key, earlier.line, line);
     setEntry(this.entries, key, value, line, this.faults);

@@ -59,7 +59,8 @@ export class TestContext extends VrAppContext {
     // Each waits for the one before, as it must not merge into what is then refused.
     const before = this.#changing;
     const applied = before === undefined ? this.#apply(change) : before.then(() => this.#apply(change));
-    const changing = (this.#changing = applied.then(ignore, ignore));
+    const changing = applied.then(ignore, ignore);
+    this.#changing = changing;
     try {
       return await applied;
     } finally {

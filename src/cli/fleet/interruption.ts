@@ -16,7 +16,9 @@ export function listenForSignals(onFirst: () => void): Interruption {
   let timer: NodeJS.Timeout | undefined;
   let isArmed = false;
   let insist: () => void;
-  const insisted = new Promise<void>((resolve) => (insist = resolve));
+  const insisted = new Promise<void>((resolve) => {
+    insist = resolve;
+  });
   const listener = (): void => {
     if (isArmed) insist();
     timer ??= setTimeout(() => {

@@ -74,7 +74,8 @@ export class Progress {
     const label = step.wave ? `wave ${step.wave.number}/${step.wave.of}` : nameOf(step);
     if (this.row !== undefined && this.row.label !== label) this.end(true);
     const isNew = this.row === undefined || nameOf(this.row.step) !== nameOf(step);
-    const row = (this.row ??= { label, since: this.now(), step, stepSince: 0, bakedMs: 0 });
+    this.row ??= { label, since: this.now(), step, stepSince: 0, bakedMs: 0 };
+    const { row } = this;
     row.step = step;
     if (step.type === "bake") row.bakedMs = step.ms;
     if (!isNew) return;

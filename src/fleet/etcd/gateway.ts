@@ -52,7 +52,9 @@ export class Gateway {
           stay,
           false,
           { path, body, token, deadlineMs },
-          (message) => (answer = message),
+          (message) => {
+            answer = message;
+          },
           (fault) => resolve(fault ?? answer),
         );
       });

@@ -31,7 +31,9 @@ export class Session {
       return answer;
     } catch (error) {
       const isStale = kindOf(error) === "token";
-      if (isStale || (isTransient(error) && ++this.silences % MOST_SILENCES === 0)) this.forget(login);
+      const isSilence = !isStale && isTransient(error);
+      if (isSilence) this.silences++;
+      if (isStale || (isSilence && this.silences % MOST_SILENCES === 0)) this.forget(login);
       if (!isStale || this.login === undefined) throw error;
       if (mayRepeat) return this.call(path, request, false);
       // The password is right, as the login has passed; but roles are being changed, or the members sign differently.
@@ -68,7 +70,8 @@ export class Session {
     } catch (error) {
       if (kindOf(error) === "no-auth") return undefined;
       const most = isTransient(error) ? MOST_REST_MS.outage : MOST_REST_MS.refusal;
-      this.retryAt = performance.now() + backOff(++this.failures, most);
+      this.failures++;
+      this.retryAt = performance.now() + backOff(this.failures, most);
       throw error;
     }
   }

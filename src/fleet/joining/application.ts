@@ -61,7 +61,11 @@ export class ContextApplication implements Application {
     const { graph } = this;
     const over = this.reloader.over(standInOf(release), isRehearsal);
     let loaded: Snapshot | undefined;
-    const request = { ...over, load: (published: Snapshot) => (loaded = over.load(published)) };
+    const load = (published: Snapshot): Snapshot => {
+      loaded = over.load(published);
+      return loaded;
+    };
+    const request = { ...over, load };
     try {
       return await (isRehearsal ? graph.rehearse(request) : graph.swapped("A swap to a release", request));
     } catch (error) {

@@ -26,7 +26,8 @@ export class ReleaseCache {
   /** `undefined` if there is none. Throws `BAD_FILE` for one that cannot be used. */
   read(): CachedRelease | undefined {
     const bytes = readFromDisk(this.path);
-    return (this.found = bytes && decode("cache", Buffer.from(bytes).toString(), this.path));
+    this.found = bytes && decode("cache", Buffer.from(bytes).toString(), this.path);
+    return this.found;
   }
 
   /** Writes in the background, and gives one warning for each run of failures. */

@@ -33,7 +33,9 @@ async function stableOrSilence(store: Store, clock: Clock): Promise<Release | Ve
   let silence = new VeranoError("UNREACHABLE", "etcd does not answer. Check its addresses, and that it has a quorum.");
   let isOver = false;
   let cancel!: () => void;
-  const late = new Promise<VeranoError>((resolve) => (cancel = clock.after(PATIENCE_MS, () => resolve(silence))));
+  const late = new Promise<VeranoError>((resolve) => {
+    cancel = clock.after(PATIENCE_MS, () => resolve(silence));
+  });
   const ask = async (): Promise<Release | VeranoError> => {
     while (!isOver) {
       try {

@@ -79,7 +79,8 @@ export class JoinedContext extends VrAppContext {
   override async close(): Promise<void> {
     const { graph } = this[REGISTRY]();
     graph.requireOutsideWork("close()");
-    const leaving = (this.#leaving ??= graph.outside(() => this.#leave()));
+    this.#leaving ??= graph.outside(() => this.#leave());
+    const leaving = this.#leaving;
     try {
       // Closing would cut the probes short. A release that makes members give up would then pass from one to the next.
       if (this.#lastCheck) await this.#lastCheck;

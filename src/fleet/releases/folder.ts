@@ -47,7 +47,8 @@ function gather(folder: ResourcesFolder, disk: Disk): Map<string, Uint8Array> {
       throw new VeranoError("BAD_FILE", message);
     }
     found.set(name, bytes);
-    if ((size += bytes.length) > LARGEST_RELEASE) throw tooLarge(folder, found);
+    size += bytes.length;
+    if (size > LARGEST_RELEASE) throw tooLarge(folder, found);
   };
   // These are read before the folder is listed, so that a change of revision after the listing shows in their links.
   take("app.properties");

@@ -56,7 +56,8 @@ export class Member {
   ) {
     this.runner = new Runner(application, clock, release, this.reports.ask);
     this.registration = new Registration(store, identity.id);
-    this.readAt = this.renewedAt = clock.now();
+    this.renewedAt = clock.now();
+    this.readAt = this.renewedAt;
     this.troubles = new Troubles(isCutOff);
   }
 

@@ -112,7 +112,10 @@ class Pusher {
     let attempts = 0;
     this.tell({ type: "commit" });
     try {
-      answer = await retrying(this.clock, isOver, () => (attempts++, send()));
+      answer = await retrying(this.clock, isOver, () => {
+        attempts++;
+        return send();
+      });
     } catch (error) {
       if (attempts === 1 && !isTransient(error)) throw error;
       [this.release, this.stage, this.isUnknown] = [id.release, "done", true];

@@ -24,7 +24,9 @@ export class Registration {
   async renew(onLoss: () => void): Promise<void> {
     if (this.lease !== undefined && (await this.store.renew(this.lease))) return;
     if (this.lease !== undefined) onLoss();
-    this.lease = this.written = this.place = undefined;
+    this.lease = undefined;
+    this.written = undefined;
+    this.place = undefined;
     this.lease = await this.store.grant(LEASE_SECONDS);
   }
 

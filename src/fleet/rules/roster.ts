@@ -108,6 +108,9 @@ export class Roster {
   }
 
   private note(member: string, message: string): void {
-    if (this.noted.size < this.noted.add(`${member} ${message}`).size) this.tell({ type: "note", member, message });
+    const id = `${member} ${message}`;
+    if (this.noted.has(id)) return;
+    this.noted.add(id);
+    this.tell({ type: "note", member, message });
   }
 }

@@ -50,7 +50,8 @@ export class Runner {
     /** Hears that something has happened which the member must report. */
     private readonly onChange: () => void,
   ) {
-    this.running = this.stable = release;
+    this.running = release;
+    this.stable = release;
   }
 
   /** Why it does not run the stable release, if it has refused that. */
@@ -88,8 +89,10 @@ export class Runner {
     const { application, refused, stable, trial } = this;
     const target = trial?.toRun() ?? stable;
     if (this.isStopped) return;
-    if (this.running === stable && this.kept !== stable && application.hasStarted())
-      application.keep((this.kept = stable));
+    if (this.running === stable && this.kept !== stable && application.hasStarted()) {
+      this.kept = stable;
+      application.keep(stable);
+    }
     if (target === this.running || (target === refused?.release && !this.isRetryDue)) return;
     this.isRetryDue = false;
     this.swappingFor = target === stable ? undefined : trial;

@@ -92,7 +92,8 @@ export class Stages {
       this.tell({ type: "bake", wave, ms: bakeMs, members: swapped().length });
       await this.watch(bakeMs, () => swapped().length === 0);
     }
-    await this.lease.update({ confirm: ++this.confirm });
+    this.confirm++;
+    await this.lease.update({ confirm: this.confirm });
     const isConfirmed = ({ report }: Seat): boolean => this.roster.trialOf(report)?.confirmed === this.confirm;
     await this.step(swapped(), "confirmed its health", isConfirmed, { step: "confirm", wave }, swapped);
   }
@@ -125,7 +126,8 @@ export class Stages {
         () => lease.isLost() || plan.signal.aborted,
         (records) => {
           lease.requireIn(records);
-          this.roster.judge((this.members = records.members()));
+          this.members = records.members();
+          this.roster.judge(this.members);
           if (plan.signal.aborted) throw interrupted();
           return isReached();
         },

@@ -31,7 +31,8 @@ export class Troubles {
         unanswered.add(work);
         return isFirst;
       }
-      if (unanswered.delete(work) && unanswered.size === 0) this.outagesEnded++;
+      const wasUnanswered = unanswered.delete(work);
+      if (wasUnanswered && unanswered.size === 0) this.outagesEnded++;
       const isKnown = [...faults.values()].some(({ message }) => message === failure?.message);
       if (failure === undefined) faults.delete(work);
       else faults.set(work, failure);

@@ -16,7 +16,10 @@ export interface ChunkReader {
 /** Reads from a user's stream, which is left untouched until the first chunk is wanted. */
 export function chunkReaderOf(source: AsyncIterable<unknown>): ChunkReader {
   let chunks: AsyncIterator<unknown> | undefined;
-  const opened = (): AsyncIterator<unknown> => (chunks ??= iteratorOf(source));
+  const opened = (): AsyncIterator<unknown> => {
+    chunks ??= iteratorOf(source);
+    return chunks;
+  };
   // A file that fails to open before it is read would otherwise end the process. Its iterator still reports the error.
   if (source instanceof Readable) source.on("error", () => {});
   return {

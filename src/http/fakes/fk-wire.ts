@@ -30,7 +30,9 @@ export class FkWire implements HttpWire {
     if (signal?.aborted) throw aborted(signal, whereOf(request));
     let interrupt = (): void => {};
     const interrupted = new Promise<never>((_, reject) => {
-      signal?.addEventListener("abort", (interrupt = () => reject(aborted(signal, whereOf(request)))));
+      if (!signal) return;
+      interrupt = () => reject(aborted(signal, whereOf(request)));
+      signal.addEventListener("abort", interrupt);
     });
     try {
       return responseTo(request, await Promise.race([interrupted, (async () => this.#answer(request))()]));

@@ -44,7 +44,8 @@ export class HttpMock implements AsyncDisposable {
   async start(tls?: Tls): Promise<string> {
     if (this.#listening)
       throw badRequest("The mock is already started. Keep the URL that start() gave, or close() it first.");
-    const listening = (this.#listening = this.#closed.then(() => this.#listen(tls)));
+    const listening = this.#closed.then(() => this.#listen(tls));
+    this.#listening = listening;
     try {
       return (await listening).url;
     } catch (error) {

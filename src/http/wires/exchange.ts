@@ -35,7 +35,8 @@ export class Exchange {
       this.signal.throwIfAborted();
       // A given `fetch` may ignore its signal.
       return await new Promise<T>((resolve, reject) => {
-        this.signal.addEventListener("abort", (interrupt = () => reject(new Error("Interrupted"))));
+        interrupt = () => reject(new Error("Interrupted"));
+        this.signal.addEventListener("abort", interrupt);
         work().then(resolve, reject);
       });
     } catch (error) {
@@ -49,7 +50,8 @@ export class Exchange {
 
   /** Wraps the request's body, so that each chunk that is sent restarts the idle timer. */
   uploading(body: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
-    const reader = (this.#upload = body.getReader());
+    const reader = body.getReader();
+    this.#upload = reader;
     return new ReadableStream<Uint8Array>(
       {
         pull: async (controller) => {

@@ -20,7 +20,9 @@ export function commandLine(args: readonly string[]): Layer {
   for (let i = 0; i < args.length && args[i] !== "--"; i++) {
     const [, key, attached] = /^--([^-=\s][^=\s]*)(?:=(.*))?$/s.exec(args[i]!) ?? [];
     if (key === undefined) continue;
-    const value = attached ?? (isValue(args[i + 1]) ? args[++i]! : flag(key));
+    const takesNext = attached === undefined && isValue(args[i + 1]);
+    if (takesNext) i++;
+    const value = takesNext ? args[i]! : (attached ?? flag(key));
     const earlier = key === "profile" ? entries.get(key) : undefined;
     entries.set(key, { value: earlier ? `${earlier.value},${value}` : value });
   }

@@ -31,16 +31,22 @@ export function interpolate(source: string, inDoubleQuotes: boolean, scope: Scop
     return taken;
   };
 
+  const takeCharacter = (): string => {
+    position++;
+    return source[position - 1]!;
+  };
+
   /** Reads to the end, or, inside braces, past the closing one. Text that is not `needed` is only skipped. */
   const text = (depth: number, needed: boolean): string => {
     let result = "";
     let braces = 0;
     while (position < source.length) {
-      const piece = take(PLAIN) ?? source[position++]!;
-      if (piece === "}" && depth > 0 && braces-- === 0) return result;
+      const piece = take(PLAIN) ?? takeCharacter();
+      if (piece === "}" && depth > 0 && braces === 0) return result;
+      if (piece === "}") braces--;
       if (piece === "{") braces++;
       const escapes = (piece === "$" || (piece === "\\" && inDoubleQuotes)) && source[position] === "$";
-      const part = escapes ? source[position++]! : piece === "$" ? reference(depth + 1, needed) : piece;
+      const part = escapes ? takeCharacter() : piece === "$" ? reference(depth + 1, needed) : piece;
       if (needed) result += part;
       if (result.length > LONGEST_VALUE) {
         scope.fail("INVALID_PROPERTY", "expands to more than 1 MiB. Shorten it, or what it refers to.");

@@ -161,7 +161,9 @@ export class Placeholders {
     }
     const found = needed ? this.#resolve(name, depth) : undefined;
     let fallback: string | undefined;
-    if (source[cursor.position++] === ":") {
+    const hasDefault = source[cursor.position] === ":";
+    cursor.position++;
+    if (hasDefault) {
       fallback = this.#text(cursor, depth, "}", needed && !found);
       cursor.position++;
     }
@@ -207,8 +209,9 @@ export class Placeholders {
     }
     // A name made of other values could spell out a secret.
     const shown = cursor.secret || looksSecret(cursor.key) ? written : name;
+    this.#suggestions++;
     const suggestion =
-      this.#suggestions++ < MOST_SUGGESTIONS
+      this.#suggestions <= MOST_SUGGESTIONS
         ? didYouMean(
             shown,
             [...this.#lookup.keys()].filter((key) => key !== cursor.key),

@@ -33,7 +33,9 @@ export class OrdinaryWords {
 
   has(word: string): boolean {
     if (STOCK.has(word.toLowerCase())) return true;
-    const variables = PLAIN.test(word) && (this.#names ??= namesIn(this.#tables)).get(word);
+    if (!PLAIN.test(word)) return false;
+    this.#names ??= namesIn(this.#tables);
+    const variables = this.#names.get(word);
     if (!variables) return false;
     // A key that `secret()` has read no longer shows its value. Its variable may have a prefix.
     const read = this.#tables
@@ -49,8 +51,11 @@ export class OrdinaryWords {
  */
 function namesIn(tables: readonly Table[]): Map<string, string[]> {
   const names = new Map<string, string[]>();
-  const add = (word: string, variable: string): void =>
-    void (names.get(word)?.push(variable) ?? names.set(word, [variable]));
+  const add = (word: string, variable: string): void => {
+    const variables = names.get(word);
+    if (variables) variables.push(variable);
+    else names.set(word, [variable]);
+  };
   for (const table of tables) {
     for (const [key, value] of entriesOf(table)) {
       const variable = variableName(key);

@@ -44,10 +44,12 @@ export function namedInside(written: string): string[] {
     .filter((name) => !name.startsWith("../"));
 }
 
+const INNERMOST_PLACEHOLDER = /\$\{[^{}]*\}/;
+
 /** The value with a zero character in the place of each placeholder. */
 export function withoutPlaceholders(written: string): string {
   let value = written;
   // The default of a placeholder may hold commas, and other placeholders.
-  for (let before; before !== value;) value = (before = value).replace(/\$\{[^{}]*\}/g, "\0");
+  while (INNERMOST_PLACEHOLDER.test(value)) value = value.split(INNERMOST_PLACEHOLDER).join("\0");
   return value;
 }

@@ -26,7 +26,8 @@ export function itemsOf<Key extends ItemKey>(keys: readonly Key[]): { items: Key
   const items: Key[][] = [];
   for (const item of keys.filter(({ rank }) => rank === top).sort((a, b) => a.index - b.index)) {
     if (item.index > items.length) return { items, gap: { key: item.key, missing: items.length } };
-    (items[item.index] ??= []).push(item);
+    if (item.index === items.length) items.push([]);
+    items[item.index]!.push(item);
   }
   return { items, gap: undefined };
 }

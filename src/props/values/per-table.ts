@@ -10,7 +10,10 @@ export function perTable<Answer>(
   const tables = new WeakMap<Table, Map<string, Answer>>();
   return (table, key) => {
     let answers = tables.get(table);
-    if (!answers) tables.set(table, (answers = new Map<string, Answer>()));
+    if (!answers) {
+      answers = new Map<string, Answer>();
+      tables.set(table, answers);
+    }
     const answer = answers.get(key) ?? question(table, key);
     if (answers.size < MOST_ANSWERS) answers.set(key, answer);
     return answer;

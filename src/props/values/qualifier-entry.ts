@@ -15,10 +15,13 @@ export function handleOf(name: string): string {
 export function entriesNear(table: Table, component: string): readonly string[] {
   let index = byHandle.get(table);
   if (index === undefined) {
-    byHandle.set(table, (index = new Map<string, string[]>()));
+    index = new Map<string, string[]>();
+    byHandle.set(table, index);
     for (const name of table.keys()) {
       const handle = handleOf(name);
-      if (index.get(handle)?.push(name) === undefined) index.set(handle, [name]);
+      const names = index.get(handle);
+      if (names) names.push(name);
+      else index.set(handle, [name]);
     }
   }
   return (index.size > 0 && index.get(handleOf(component))) || NONE;

@@ -3,7 +3,7 @@ import { quoted } from "../../errors/naming.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import { isPromise } from "../../platform/promises.js";
 import type { TrackedTable } from "./access.js";
-import { KeyTree, Trial } from "./key-tree.js";
+import { KeyTree, SchemaRun } from "./key-tree.js";
 import { entriesBelow } from "./bound-entries.js";
 import { gapError } from "../values/lists.js";
 import { located } from "../values/property-errors.js";
@@ -11,15 +11,15 @@ import { isSecret, MASK, Redaction } from "../secrets/redaction.js";
 import type { SchemaIssue, SchemaResult, StandardSchema } from "./standard-schema.js";
 import type { Table } from "../model/table.js";
 
-const MOST_TRIALS = 16;
+const MOST_RUNS = 16;
 const LONGEST_MESSAGE = 300;
 
 /** The schema's output for the keys below the prefix; `INVALID_PROPERTY`, with every fault, if it refuses them. */
 export function bindToSchema<Output>(table: TrackedTable, prefix: string, schema: StandardSchema<Output>): Output {
   const entries = table.query(`bind ${prefix}`, (current) => entriesBelow(current, prefix));
   const tree = new KeyTree(entries, true);
-  const { result, trial } = validate(tree, prefix, schema);
-  if (trial.gap) throw gapError(table.untracked, trial.gap);
+  const { result, run } = validate(tree, prefix, schema);
+  if (run.gap) throw gapError(table.untracked, run.gap);
   if (!result.issues) return result.value;
   throw schemaError(table.untracked, tree, prefix, result.issues);
 }
@@ -28,25 +28,25 @@ function validate<Output>(
   tree: KeyTree,
   prefix: string,
   schema: StandardSchema<Output>,
-): { result: SchemaResult<Output>; trial: Trial } {
-  for (let trials = 0; trials < MOST_TRIALS; trials++) {
-    const trial = new Trial(true);
-    const result = run(schema, tree.toInput(trial), prefix);
-    if (!trial.learned && trial.hidden.length > 0) {
-      for (const member of trial.hidden) member.reveal();
+): { result: SchemaResult<Output>; run: SchemaRun } {
+  for (let runs = 0; runs < MOST_RUNS; runs++) {
+    const run = new SchemaRun(true);
+    const result = resultOf(schema, tree.toInput(run), prefix);
+    if (!run.learned && run.hidden.length > 0) {
+      for (const member of run.hidden) member.reveal();
       continue;
     }
-    for (const issue of result.issues ?? []) if (tree.learn(pathOf(issue), trial)) trial.learned = true;
-    if (trial.learned) continue;
+    for (const issue of result.issues ?? []) if (tree.learn(pathOf(issue), run)) run.learned = true;
+    if (run.learned) continue;
     // Some schemas return their input object. If that had aliases on it, the schema is run once more without them.
-    if (!trial.hasAliases) return { result, trial };
+    if (!run.hasAliases) return { result, run };
     break;
   }
-  const trial = new Trial(false);
-  return { result: run(schema, tree.toInput(trial), prefix), trial };
+  const run = new SchemaRun(false);
+  return { result: resultOf(schema, tree.toInput(run), prefix), run };
 }
 
-function run<Output>(schema: StandardSchema<Output>, input: unknown, prefix: string): SchemaResult<Output> {
+function resultOf<Output>(schema: StandardSchema<Output>, input: unknown, prefix: string): SchemaResult<Output> {
   let result: SchemaResult<Output> | Promise<SchemaResult<Output>>;
   try {
     result = schema["~standard"].validate(input);

@@ -48,7 +48,7 @@ function findEntries(table: Table, prefix: string): readonly Entry[] {
     if (rivals.length === 1) continue;
     const ranks = rivals.map(({ key }) => table.rank?.(key) ?? 0);
     const order = [...new Set(ranks)].sort((a, b) => a - b);
-    rivals.forEach((entry, i) => (entry.rank = order.indexOf(ranks[i]!)));
+    for (const [i, entry] of rivals.entries()) entry.rank = order.indexOf(ranks[i]!);
   }
   return entries;
 }
@@ -69,7 +69,9 @@ export function groupBy<Item>(items: Iterable<Item>, nameOf: (item: Item) => str
   const groups = new Map<string, Item[]>();
   for (const item of items) {
     const name = nameOf(item);
-    if (groups.get(name)?.push(item) === undefined) groups.set(name, [item]);
+    const group = groups.get(name);
+    if (group) group.push(item);
+    else groups.set(name, [item]);
   }
   return groups;
 }

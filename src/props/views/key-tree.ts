@@ -8,7 +8,7 @@ type Shape = "value" | "object" | "list";
  * Turns dotted keys into the nested object that a schema validates. The keys leave questions that only the schema can
  * answer: whether `pool-size` should be spelled `poolSize`; whether `page[0]` is a name or an item of `page`; and, when
  * both `level` and `level.sql` are set, whether `level` should be a string or an object. Standard Schema does not
- * describe a schema's shape, so the tree finds the answers by running the schema on trial inputs.
+ * describe a schema's shape, so the tree finds the answers by running the schema on one input after another.
  */
 export class KeyTree {
   /** The entry that gives the node its value. */
@@ -42,24 +42,24 @@ export class KeyTree {
     return this.#own?.key;
   }
 
-  /** Builds the input for a schema, and notes in the trial what was put into it. */
-  toInput(trial: Trial): unknown {
+  /** Builds the input for a schema, and notes in the run what was put into it. */
+  toInput(run: SchemaRun): unknown {
     this.#byInputName = new Map();
     const shape = this.#shape();
-    return shape === "value" ? this.#own!.value : shape === "list" ? this.#toArray(trial) : this.#toObject(trial);
+    return shape === "value" ? this.#own!.value : shape === "list" ? this.#toArray(run) : this.#toObject(run);
   }
 
   /** Adjusts the tree after the schema has reported an issue at this path. Returns whether the next input will differ. */
-  learn(path: readonly string[], trial: Trial): boolean {
+  learn(path: readonly string[], run: SchemaRun): boolean {
     const parent = this.at(path.slice(0, -1));
     const node = this.at(path);
     if (node && node.#shapes.length > 1 && node.#rejections < node.#shapes.length) {
-      if (!trial.rejected.has(node)) node.#rejections++;
-      trial.rejected.add(node);
+      if (!run.rejected.has(node)) node.#rejections++;
+      run.rejected.add(node);
       return true;
     }
     if (!parent || path.length === 0) return false;
-    if (node) return parent.#byInputName.get(path.at(-1)!)!.member?.reject(trial) ?? false;
+    if (node) return parent.#byInputName.get(path.at(-1)!)!.member?.reject(run) ?? false;
     // The schema may have mistaken an inherited member, such as `constructor`, for a property. If so, the next input
     // has no prototype.
     if (!(path.at(-1)! in Object.prototype) || !parent.#inherits) return false;
@@ -84,7 +84,7 @@ export class KeyTree {
     return this.#shapes[this.#rejections % this.#shapes.length]!;
   }
 
-  #toArray(trial: Trial): unknown[] {
+  #toArray(run: SchemaRun): unknown[] {
     if (!this.#list) {
       const keys = (this.#own ? [] : this.#entries).flatMap(({ path: [index, ...path], ...entry }) =>
         typeof index === "number" ? [{ ...entry, index, path }] : [],
@@ -92,34 +92,34 @@ export class KeyTree {
       const { items, gap } = itemsOf(keys);
       this.#list = { items: items.map((entries) => new KeyTree(entries)), gap };
     }
-    trial.gap ??= this.#list.gap;
+    run.gap ??= this.#list.gap;
     return this.#list.items.map((node, index) => {
       this.#byInputName.set(String(index), { node });
-      return node.toInput(trial);
+      return node.toInput(run);
     });
   }
 
-  /** While the trial explores, the object has a hidden getter for each other name by which a schema may ask. */
-  #toObject(trial: Trial): object {
+  /** While the run explores, the object has a hidden getter for each other name by which a schema may ask. */
+  #toObject(run: SchemaRun): object {
     const object = (this.#inherits ? {} : Object.create(null)) as object;
     this.#members ??= membersOf(this.#entries);
     for (const member of this.#members) {
-      for (const [name, node] of member.shown(trial)) {
+      for (const [name, node] of member.shown(run)) {
         this.#byInputName.set(name, { node, member });
-        const value = node.toInput(trial);
+        const value = node.toInput(run);
         // Assignment would treat `__proto__` as the prototype.
         Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
       }
     }
-    for (const member of trial.explores ? this.#members : []) {
+    for (const member of run.explores ? this.#members : []) {
       for (const name of member.aliases()) {
         if (name in object) continue;
-        trial.hasAliases = true;
+        run.hasAliases = true;
         Object.defineProperty(object, name, {
           configurable: true,
           get() {
-            trial.learned = true;
-            return member.ask(name).toInput(trial);
+            run.learned = true;
+            return member.ask(name).toInput(run);
           },
           set: () => undefined,
         });
@@ -164,10 +164,10 @@ class Member {
   }
 
   /** The properties that an input lists. */
-  shown(trial: Trial): Iterable<readonly [string, KeyTree]> {
+  shown(run: SchemaRun): Iterable<readonly [string, KeyTree]> {
     if (this.#asked.size === 1) return this.#asked;
-    if (this.#hidden && trial.explores && this.#asked.size === 0) {
-      trial.hidden.push(this);
+    if (this.#hidden && run.explores && this.#asked.size === 0) {
+      run.hidden.push(this);
       return [];
     }
     this.#asWritten ??= this.#written();
@@ -188,7 +188,9 @@ class Member {
       const [written, ...indexes] = withIndexes(firstName(entry));
       return { ...entry, path: [...indexes, ...entry.path.slice(1)], exact: written === name };
     });
-    this.#asked.set(name, (node = new KeyTree(entries.sort((a, b) => Number(b.exact) - Number(a.exact)))));
+    entries.sort((a, b) => Number(b.exact) - Number(a.exact));
+    node = new KeyTree(entries);
+    this.#asked.set(name, node);
     return node;
   }
 
@@ -197,13 +199,13 @@ class Member {
   }
 
   /** Tries the items as a list, for a record of arrays, and then goes back. Returns whether the next input will differ. */
-  reject(trial: Trial): boolean {
-    if (trial.rejected.has(this)) return true;
+  reject(run: SchemaRun): boolean {
+    if (run.rejected.has(this)) return true;
     if (this.#rejections === 1) this.#asked.clear();
     else if (this.#rejections === 0 && this.#asked.size === 0 && this.#isOnlyList()) this.ask(this.#names[0]!);
     else return false;
     this.#rejections++;
-    trial.rejected.add(this);
+    run.rejected.add(this);
     return true;
   }
 
@@ -225,7 +227,7 @@ class Member {
 }
 
 /** What one run of the schema showed. */
-export class Trial {
+export class SchemaRun {
   /** Whether the input has getters that find out which names the schema asks for. */
   readonly explores: boolean;
   hasAliases = false;
