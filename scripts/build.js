@@ -32,6 +32,7 @@ export function build() {
   rmSync(STAGE, { recursive: true, force: true });
   try {
     run("node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--outDir", STAGE);
+    convertDeclarations();
     run(BUNDLER, STAGE);
     chmodSync(join(STAGE, "cli/main.js"), 0o755);
     publish();
@@ -44,6 +45,17 @@ export function build() {
 function run(...args) {
   const { status } = spawnSync(process.execPath, args, { stdio: ["ignore", process.stderr, process.stderr] });
   if (status !== 0) throw new Error("The build failed, and dist is unchanged. Correct the errors above.");
+}
+
+/** Declarations of CommonJS serve both formats, so a class has one type however it is imported. */
+function convertDeclarations() {
+  const withCommonJsPaths = (line) => line.replace(/((?:from |import[ (])"\.[^"]*)\.js"/g, '$1.cjs"');
+  for (const file of filesIn(STAGE).filter((name) => name.endsWith(".d.ts"))) {
+    const path = join(STAGE, file);
+    const text = readFileSync(path, "utf8");
+    rmSync(path);
+    writeFileSync(path.replace(/ts$/, "cts"), text.replace(/^(?!\s*\/?\*)(.*)$/gm, withCommonJsPaths));
+  }
 }
 
 /** One rename for each file, as a folder cannot be replaced in one step: a reader never finds a file missing or cut short. */

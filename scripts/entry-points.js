@@ -31,11 +31,8 @@ export function completeManifest() {
   if (JSON.stringify(manifest) !== before) writeFileSync("package.json", `${JSON.stringify(manifest, null, 2)}\n`);
 }
 
-/**
- * The files through which `import` reaches the objects that `require` gives. Node takes them straight from `holder`, the
- * CommonJS file that defines them, as each file on the way would add to a start.
- */
-export function esmFilesOf(stem, names, holder) {
+/** The files through which `import` reaches the objects that `require` gives. */
+export function esmFilesOf(stem, names) {
   const list = `{ ${names.join(", ")} }`;
   return {
     [`${stem}.d.ts`]: `export * from "./index.cjs";\n`,
@@ -49,7 +46,7 @@ function fileForNode() {
     [`${stem}.node.js`]: `// To import CommonJS would start Node's lexer of exports, which takes milliseconds. To require it does not.
 import { createRequire } from "node:module";
 const require = createRequire(import.meta.url);
-const entry = require("${holder}");
+const entry = require("./index.cjs");
 export const ${list} = entry;
 `,
   };

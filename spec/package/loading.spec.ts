@@ -1,9 +1,9 @@
 import { expect } from "chai";
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { inProject } from "../cli/project.js";
 import { tempFolder } from "../support/worlds.js";
-import { entryPoints, node } from "./consumer.js";
+import { entryPoints, node, run } from "./consumer.js";
 
 const PRELUDE = `
   import fs from "node:fs";
@@ -11,21 +11,13 @@ const PRELUDE = `
   import { VrAppContext, VrComponent } from "verano";
   const require = createRequire(import.meta.url);
   const print = (value) => console.log(JSON.stringify(value));
-  const loaded = () => Object.keys(require.cache).map((file) => file.replaceAll("\\\\", "/").replace(/.*\\/(dist|node_modules)\\//, ""));
+  const loaded = () => Object.keys(require.cache).map((file) => file.replaceAll("\\\\", "/").replace(/.*\\/node_modules\\/|.*\\/dist\\//, ""));
   class Clock extends VrComponent { constructor(context) { super(context, () => new Date()); } }`;
 
 /** Runs the script in a plain Node, which then works in an empty folder, and gives what it printed. */
-async function printed(script, project = process.cwd()) {
+async function printed(script) {
   const enter = `const resources = ${JSON.stringify(tempFolder())}; process.chdir(resources);`;
-  return JSON.parse((await node(project, "--input-type=module", "-e", PRELUDE + enter + script)).stdout);
-}
-
-/** A copy of the package that a spec may damage. */
-function copyOfPackage() {
-  const folder = join(tempFolder(), "verano");
-  mkdirSync(folder);
-  for (const name of ["dist", "package.json"]) cpSync(name, join(folder, name), { recursive: true });
-  return folder;
+  return JSON.parse((await node(process.cwd(), "--input-type=module", "-e", PRELUDE + enter + script)).stdout);
 }
 
 describe("The bundled build", () => {
@@ -49,9 +41,9 @@ describe("The bundled build", () => {
     });
   }
 
-  it("loads nothing but the engine to build an object", async () => {
+  it("loads no other package to build an object", async () => {
     const files = await printed(`new VrAppContext([], { resources }).get(Clock); print(loaded());`);
-    expect(files).to.deep.equal(["engine.cjs"]);
+    expect(files.join()).to.match(/^index\.cjs,shared\/\w+\.cjs,platform\/packages\.cjs$/);
   });
 
   it("loads the code of fleets only for verano/fleet", async () => {
@@ -62,10 +54,6 @@ describe("The bundled build", () => {
       require("verano/fleet");
       print([before, hasFleet()]);`);
     expect(loads).to.deep.equal([false, true]);
-  });
-
-  it("has an engine of plain ASCII, which Node need not decode", () => {
-    expect(readFileSync("dist/engine.cjs").findIndex((byte) => byte > 127)).to.equal(-1);
   });
 
   it("names its classes and methods in a stack trace", async () => {
@@ -82,42 +70,25 @@ describe("The bundled build", () => {
     );
     expect(files.join())
       .to.include("dotenv")
-      .and.not.match(/fast-xml-parser|properties-file|qualifiers-format|swap|watcher/);
+      .and.not.match(/fast-xml-parser|properties-file|yaml|chokidar/);
   });
 
-  it("links late code to its own engine after the cache of modules was cleared", async () => {
-    const [refusal, files] = await printed(`
-      const { VeranoError } = require("verano");
-      for (const file of Object.keys(require.cache)) delete require.cache[file];
-      fs.writeFileSync("qualifiers.xml", "<!DOCTYPE classes><classes");
-      try { new VrAppContext([], { resources }); } catch (error) { print([error instanceof VeranoError, loaded().join()]); }`);
-    expect(refusal).to.equal(true);
-    expect(files).to.include("qualifiers-format").and.not.include("engine");
-  });
-
-  it("loads all of its own code at once under Jest, which refuses a require after a test file's end", async () => {
-    const script = `globalThis.jest = {}; require("verano"); console.log(Object.keys(require.cache).join("\\n"));`;
-    const { stdout } = await node(process.cwd(), "--input-type=commonjs", "-e", script);
-    for (const file of readdirSync("dist/lazy", { recursive: true, encoding: "utf8" }))
-      expect(stdout).to.include(join("dist/lazy", file));
-  });
-
-  for (const [damage, change, complaint] of [
-    ["removed", "fs.rmSync(file)", "could not load"],
-    ["replaced", `fs.writeFileSync(file, 'exports.build = "other";')`, "of another version"],
-  ]) {
-    it(`refuses a swap whose code was ${damage} under the process, and goes on serving`, async () => {
-      const [message, same] = await printed(
-        `const context = new VrAppContext([], { resources });
-        const clock = context.get(Clock);
-        const file = new URL("lazy/graph/swapping/swap.cjs", import.meta.resolve("verano"));
-        ${change};
-        print([await context.reload().catch((error) => error.message), context.get(Clock) === clock]);
-        await context.close();`,
-        copyOfPackage(),
-      );
-      expect(message).to.include(complaint).and.include("restart the process");
-      expect(same).to.equal(true);
+  for (const [file, text] of Object.entries({
+    ".env": "A=1",
+    "app.properties": "a=1",
+    "qualifiers.xml": "<classes/>",
+    "a.yaml": "a: 1",
+  })) {
+    it(`refuses ${file} while no file handle is left to load its parser, and reads it afterwards`, async function () {
+      if (process.platform === "win32") this.skip();
+      const folder = tempFolder();
+      writeFileSync(join(folder, file), text);
+      if (file === "a.yaml") writeFileSync(join(folder, "app.properties"), "verano.import=a.yaml");
+      const program = resolve("spec/package/programs/out-of-handles.js");
+      const args = ["-c", 'ulimit -n 128; exec "$@"', "sh", process.execPath, program, file];
+      const [refusal, afterwards] = (await run(folder, "sh", args)).stdout.split("\n");
+      expect(refusal).to.match(/^BAD_FILE .*which could not be loaded \(EMFILE/);
+      expect(afterwards).to.equal("read");
     });
   }
 });
@@ -126,7 +97,8 @@ describe("The bundled command", () => {
   const project = inProject();
 
   it("keeps the code of verano fleet apart from that of the other commands", () => {
-    expect(readFileSync("dist/cli/fleet/run.cjs", "utf8")).to.include("VERANO_ETCD_PASSWORD");
+    const fleet = readdirSync("dist/cli").find((file) => file.startsWith("run-"));
+    expect(readFileSync(`dist/cli/${fleet}`, "utf8")).to.include("VERANO_ETCD_PASSWORD");
     expect(readFileSync("dist/cli/main.js", "utf8")).to.not.include("VERANO_ETCD_PASSWORD");
   });
 

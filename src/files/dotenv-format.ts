@@ -1,9 +1,10 @@
-import dotenv from "dotenv";
+import { dotenv } from "../platform/packages.cjs";
 import { decode } from "./encoding.js";
 import { setEntry, type Entries } from "./entries.js";
 import { Faults, quotedName } from "./faults.js";
 import { endOfLine, Lines } from "./lines.js";
 import type { Assignment, ParsedFile } from "./parsed-file.js";
+import { requireParser } from "./parsers.js";
 import { withPairReplaced } from "./chunks.js";
 import { looksLikeWindowsPath } from "./windows-path.js";
 
@@ -19,6 +20,7 @@ const END_OF_VALUE = /[^\S\n]*(?:[#\n]|$)/y;
  */
 export function parseDotenv(bytes: Uint8Array, file: string): ParsedFile {
   const faults = new Faults(file);
+  requireParser("dotenv", dotenv, faults);
   const text = decode(bytes, faults);
   const entries: Entries = new Map();
   for (const { key, value, line } of assignmentsIn(text, faults)) setEntry(entries, key, value, line, faults);
@@ -59,7 +61,7 @@ function* assignmentsIn(text: string, faults: Faults): Iterable<Assignment> {
 
 function valueOf(written: string): string {
   // The default parser is a regular expression, which overflows the stack on a long quoted value.
-  const read = (text: string): string => dotenv.parse(`key=${text}`, { fast: true }).key!;
+  const read = (text: string): string => dotenv().parse(`key=${text}`, { fast: true }).key!;
   if (!written.trimStart().startsWith('"')) return read(written);
   // dotenv would replace every `\n` and `\r` in one go, which takes too much memory for a huge value. So their
   // backslashes are swapped for a zero character, which no decoded text has, and they are replaced here in chunks.

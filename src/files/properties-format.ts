@@ -1,5 +1,5 @@
-import { Properties } from "properties-file/parser";
 import type { PropertyNode } from "properties-file/parser";
+import { propertiesFile } from "../platform/packages.cjs";
 import { decode } from "./encoding.js";
 import { type Entries, setEntry } from "./entries.js";
 import { Faults, quotedName } from "./faults.js";
@@ -7,6 +7,7 @@ import { HeapLimit } from "./heap-limit.js";
 import { letterPattern } from "./letters.js";
 import { endOfLine, Lines } from "./lines.js";
 import type { ParsedFile } from "./parsed-file.js";
+import { requireParser } from "./parsers.js";
 import { hasShellDefault } from "./shell-defaults.js";
 import { looksLikeWindowsPath } from "./windows-path.js";
 
@@ -65,6 +66,7 @@ function beginsDocument(key: string, separator: number, entries: Entries): boole
 }
 
 function entryOf(source: string, line: number, faults: Faults): PropertyNode {
+  const { Properties } = requireParser("properties-file", propertiesFile, faults);
   for (let count = 0, at = source.indexOf("\\"); at >= 0; at = source.indexOf("\\", at + 1)) {
     count++;
     if (!ESCAPES.allows(count)) throw ESCAPES.error(line, faults);

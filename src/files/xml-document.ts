@@ -1,7 +1,8 @@
-import { XMLParser, XMLValidator } from "fast-xml-parser";
+import { fastXmlParser } from "../platform/packages.cjs";
 import { decode } from "./encoding.js";
 import type { Faults } from "./faults.js";
 import { Lines } from "./lines.js";
+import { requireParser } from "./parsers.js";
 import { screenXml } from "./xml-screening.js";
 
 /** A node as fast-xml-parser gives it under `preserveOrder`: one key names it, and `:@` holds its attributes. */
@@ -34,6 +35,7 @@ const ATTRIBUTE_PREFIX = "@_";
 
 /** The content of a well-formed document that has only the given elements: its root, and whatever stands beside it. */
 export function readXml(bytes: Uint8Array, elements: readonly string[], faults: Faults): XmlContent {
+  const { XMLParser } = requireParser("fast-xml-parser", fastXmlParser, faults);
   const declared = DECLARED_ENCODING.exec(String.fromCharCode(...bytes.subarray(0, 256)))?.[1];
   const screened = screenXml(decode(bytes, faults, declared), elements, faults);
   validate(screened, faults);
@@ -98,7 +100,7 @@ export function readXml(bytes: Uint8Array, elements: readonly string[], faults: 
 
 /** The parser accepts truncated and mismatched XML. The validator's messages quote the file, so they are reworded. */
 function validate(text: string, faults: Faults): void {
-  const verdict = XMLValidator.validate(text);
+  const verdict = fastXmlParser().XMLValidator.validate(text);
   if (verdict === true) return;
   const { code, msg, line } = verdict.err;
   if (msg.startsWith("Unclosed tag") || msg.startsWith("Invalid '[")) {

@@ -1,8 +1,9 @@
-// In the published package this import gives `undefined` if the optional peer is absent; see scripts/bundle.js.
-import * as yaml from "yaml";
+import type { CST, ErrorCode, ParsedNode } from "yaml";
+import { yaml as loadYaml } from "../platform/packages.cjs";
 import type { Faults } from "./faults.js";
 import { HeapLimit } from "./heap-limit.js";
 import type { Lines } from "./lines.js";
+import { requireParser } from "./parsers.js";
 
 export const DEEPEST = 64;
 export const TOO_DEEP = `Maps and lists are nested more than ${DEEPEST} deep, the limit. Flatten them.`;
@@ -15,7 +16,7 @@ const QUOTE = "Put a value in quotes if it has such a character.";
 const INDENT = "Start the keys of one map in the same column, and close each bracket and quote.";
 
 /** The library's own messages may quote the text, which may be a password. */
-const CAUSES: Partial<Record<yaml.ErrorCode, string>> = {
+const CAUSES: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE: "A backslash in double quotes begins no known escape. Double it, or use forward slashes.",
   BAD_INDENT: `The indentation is wrong, or a bracket above is not closed. ${INDENT}`,
   BAD_SCALAR_START: `A value begins with a reserved character, such as @, % or a backtick. ${QUOTE}`,
@@ -27,17 +28,14 @@ const CAUSES: Partial<Record<yaml.ErrorCode, string>> = {
 };
 
 /** The root of a text's only document, in which every scalar is text. Stops at the first fault. */
-export function documentOf(text: string, lines: Lines, faults: Faults, json: boolean): yaml.ParsedNode | null {
-  if ((yaml as Partial<typeof yaml> | undefined)?.Composer === undefined) {
-    const remedy = "Install it (npm install yaml), and start the process again.";
-    throw faults.error(1, `YAML and JSON files are read by the package yaml, which could not be loaded. ${remedy}`);
-  }
+export function documentOf(text: string, lines: Lines, faults: Faults, json: boolean): ParsedNode | null {
+  const yaml = requireParser("yaml", loadYaml, faults);
   let first: Error | undefined;
   const fail = (offset: number, cause: string): never => {
     first ??= faults.error(lines.at(Math.min(offset, text.trimEnd().length)), cause);
     throw first;
   };
-  const malformed = (offset: number, code: yaml.ErrorCode): never =>
+  const malformed = (offset: number, code: ErrorCode): never =>
     fail(
       offset,
       json && /IMPLICIT_KEY|SCALAR_START/.test(code)
@@ -49,12 +47,12 @@ export function documentOf(text: string, lines: Lines, faults: Faults, json: boo
   const composer = new yaml.Composer({ schema: "failsafe", resolveKnownTags: false, merge: false, uniqueKeys: false });
   // The library would go on and keep an Error for each fault, which a file in another format has on every line.
   Object.assign(composer, {
-    onError(at: number | number[] | { offset: number }, code: yaml.ErrorCode, _: string, warning?: boolean): void {
+    onError(at: number | number[] | { offset: number }, code: ErrorCode, _: string, warning?: boolean): void {
       if (!warning) malformed(typeof at === "number" ? at : Array.isArray(at) ? at[0]! : at.offset, code);
     },
   });
 
-  function* tokens(): Generator<yaml.CST.Token> {
+  function* tokens(): Generator<CST.Token> {
     const parser = new yaml.Parser();
     for (const lexeme of lexemesOf(text, lines, faults)) {
       yield* parser.next(lexeme);
@@ -81,6 +79,7 @@ export function documentOf(text: string, lines: Lines, faults: Faults, json: boo
 
 /** Splitting is quick and takes little memory, so a text that is too large is refused before it is parsed. */
 function lexemesOf(text: string, lines: Lines, faults: Faults): string[] {
+  const yaml = loadYaml();
   const marks = [yaml.CST.DOCUMENT, yaml.CST.FLOW_END, yaml.CST.SCALAR];
   const lexemes: string[] = [];
   let tokens = 0;
@@ -96,5 +95,6 @@ function lexemesOf(text: string, lines: Lines, faults: Faults): string[] {
 }
 
 export function kindOf(node: unknown): "map" | "list" | "alias" | "scalar" {
+  const yaml = loadYaml();
   return yaml.isMap(node) ? "map" : yaml.isSeq(node) ? "list" : yaml.isAlias(node) ? "alias" : "scalar";
 }
