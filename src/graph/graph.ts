@@ -144,8 +144,15 @@ export class Graph implements PropsAccess {
     if (place instanceof Node && place.state === State.Pending) progress.notify();
     if (call !== undefined && !place?.tracked) {
       const current = generations.current.snapshot;
-      const { method, key, rest } = call;
-      const check = { namespace, method, rest: typeof rest === "string" ? rest : rest(result), reading };
+      const { method, key, rest, schema } = call;
+      const check = {
+        namespace,
+        method,
+        rest: typeof rest === "string" ? rest : rest(result),
+        reading,
+        schema,
+        result,
+      };
       checks.remember(key, !table.missed, check, snapshot === current ? undefined : current);
     }
     return result;

@@ -20,6 +20,8 @@ export interface ReadCall<T> {
   readonly key: string;
   /** What follows the key, given the result. */
   readonly rest: string | ((result: T) => string);
+  /** The schema of a `bind`. Calls that are otherwise alike may refuse different values. */
+  readonly schema?: object;
 }
 
 /** How a view reaches the properties that its caller must see. The graph implements it. */

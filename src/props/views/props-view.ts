@@ -134,6 +134,7 @@ export class PropsView implements Props {
       {
         method: "bind",
         key: parent,
+        schema,
         rest: (output) => `, {${isRecord(output) ? Object.keys(output).sort().join(", ") : ""}}`,
       },
     );
