@@ -1,6 +1,5 @@
 import { doubtOf } from "../errors/doubt.js";
-import type { VeranoError } from "../errors/verano-error.js";
-import { amendError } from "../errors/verano-error.js";
+import { amendError, VeranoError } from "../errors/verano-error.js";
 import type { Reviewer } from "../graph/types.js";
 import { nextTurn, soon } from "../platform/scheduling.js";
 import { LayeredTable } from "../props/layers/layered-table.js";
@@ -14,6 +13,7 @@ import type { Evidence, MetComponents } from "./evidence.js";
 import { keyDoubts, secretFileDoubts } from "./keys.js";
 import { outrankedEditDoubts } from "./outranked-edits.js";
 import { profileDoubts } from "./profiles.js";
+import { foundBy, searchFailure } from "./search-failure.js";
 import { dotenvProfileDoubts, unreadFileDoubts } from "./unread-files.js";
 const STRICT = "verano.strict";
 
@@ -22,11 +22,20 @@ export function isRefused(warning: VeranoError, snapshot: Snapshot): boolean {
   return doubtOf(warning)?.strict === true && isStrict(snapshot);
 }
 
+/** The value of `verano.strict`, or a warning if a user's own `Props` throws when asked for it. */
+function strictSetting(snapshot: Snapshot): string | VeranoError | undefined {
+  try {
+    return snapshot.table("app").get(STRICT);
+  } catch (error) {
+    return searchFailure(error, snapshot);
+  }
+}
+
 function isStrict(snapshot: Snapshot): boolean {
-  const table = snapshot.table("app");
-  const text = table.get(STRICT);
-  const strict = text === undefined ? false : BOOLEAN.parse(text);
-  if (strict === undefined) throw invalidProperty(table, STRICT, text!, BOOLEAN.expected);
+  const text = strictSetting(snapshot);
+  if (typeof text !== "string") return false;
+  const strict = BOOLEAN.parse(text);
+  if (strict === undefined) throw invalidProperty(snapshot.table("app"), STRICT, text, BOOLEAN.expected);
   return strict;
 }
 
@@ -38,7 +47,9 @@ export function fileDoubts(snapshot: Snapshot, profiles: readonly string[]): Ver
   const mayBeUnread = names.some(
     (name) => /^(?:app|qualifier)/i.test(name) && !/^(?:app(?:-.+)?\.properties|qualifiers\.xml)$/.test(name),
   );
+  const strict = strictSetting(snapshot);
   return [
+    ...(strict instanceof VeranoError ? [strict] : []),
     ...snapshot.allWarnings().filter(doubtOf),
     ...(mayBeUnread ? unreadFileDoubts(snapshot, folder!, names, profiles) : []),
     ...(folder && table instanceof LayeredTable && table.get("VERANO_PROFILE")
@@ -116,15 +127,19 @@ export class Doubts implements Reviewer {
   aboutUse(snapshot: Snapshot, isComplete: boolean): VeranoError[] {
     const { profiles } = this.evidence;
     const [app, entries, read] = [snapshot.table("app"), snapshot.table(QUALIFIERS), this.evidence.keys()];
-    const doubts = [...this.standing.values(), ...(isEmpty(entries) ? [] : entryDoubts(entries, this.metSoFar()))];
+    const doubts = [...this.standing.values()];
+    const search = (find: () => VeranoError[]): void => {
+      doubts.push(...foundBy(find, snapshot));
+    };
+    if (!isEmpty(entries)) search(() => entryDoubts(entries, this.metSoFar()));
     const reads = read.count();
     const { reviewed } = this;
     const mayNameProfile = profiles.length > 0 || !isEmpty(snapshot.table("cli"));
     if (mayNameProfile && this.metSoFar() !== reviewed?.components)
-      doubts.push(...profileDoubts(snapshot, profiles, this.metSoFar()));
+      search(() => profileDoubts(snapshot, profiles, this.metSoFar()));
     if (reviewed?.reads === reads && haveSameKeys(reviewed.app, app)) return doubts;
-    if (reads > 0) doubts.push(...secretFileDoubts(app, read));
-    if (isComplete && !isEmpty(app)) doubts.push(...keyDoubts(app, read));
+    if (reads > 0) search(() => secretFileDoubts(app, read));
+    if (isComplete && !isEmpty(app)) search(() => keyDoubts(app, read));
     return doubts;
   }
 

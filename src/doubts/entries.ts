@@ -47,7 +47,7 @@ function remedyFor({ entry, component, cause }: Miss): string {
 /** Throws if an edit has replaced the entry of a component in use with a near miss, which would undo its choice. */
 export function requireNoRetypedEntry(before: Table, after: Table, components: MetComponents): void {
   for (const { entry, component, cause } of misses(after, components)) {
-    if (cause !== "mistyped" || before.get(entry) !== undefined || !hasEntry(before, component)) continue;
+    if (cause !== "mistyped" || [...before.keys()].includes(entry) || !hasEntry(before, component)) continue;
     throw new VeranoError(
       "UNKNOWN_QUALIFIER",
       `The entry of ${component} has become ${placeOf(after, entry)}, which names no component in use, so ${component} would go back to its ` +

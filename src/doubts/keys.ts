@@ -3,6 +3,7 @@ import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { KeysRead } from "../graph/types.js";
 import { flattened } from "../props/layers/variable-layers.js";
+import { SOURCE_KINDS } from "../props/model/source-kind.js";
 import type { Table } from "../props/model/table.js";
 import { variableName } from "../props/model/variable-names.js";
 import { isSecret } from "../props/secrets/redaction.js";
@@ -32,16 +33,12 @@ export function secretFileDoubts(table: Table, read: KeysRead): VeranoError[] {
   const asked = new Set(keys.map(variableName));
   return keys.flatMap((key) => {
     const variable = `${variableName(key)}_FILE`;
-    const origin = table.origin(`${key}.file`);
-    if (origin === undefined || asked.has(variable) || !isSecret(table, key) || table.holdsSecret?.(key)) return [];
-    if (
-      !(origin.startsWith("env ") || origin.includes(".env")) ||
-      isInAPlaceholder(table, variable) ||
-      isInAPlaceholder(table, `${key}.file`)
-    )
-      return [];
+    const source = table.source?.(`${key}.file`);
+    if (source === undefined || !SOURCE_KINDS[source].isEnvironment) return [];
+    if (asked.has(variable) || !isSecret(table, key) || table.holdsSecret?.(key)) return [];
+    if (isInAPlaceholder(table, variable) || isInAPlaceholder(table, `${key}.file`)) return [];
     const message =
-      `${variable} (${origin}) is set, but ${quoted(key)} is not read from the file that it names. ` +
+      `${variable} (${table.origin(`${key}.file`)}) is set, but ${quoted(key)} is not read from the file that it names. ` +
       `Name that file's folder in verano.import, and call the file ${key} or ${variableName(key)}.`;
     return asDoubt(new VeranoError("INVALID_PROPERTY", message), { id: `file of ${variable}`, strict: false });
   });

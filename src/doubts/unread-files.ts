@@ -38,7 +38,7 @@ export function unreadFileDoubts(
 
 /** `VERANO_PROFILE` in a `.env` file, which is read only after the profiles are known. */
 export function dotenvProfileDoubts(table: LayeredTable, profiles: readonly string[]): VeranoError[] {
-  const setting = table.settings("VERANO_PROFILE").find(({ origin }) => origin.includes(".env"));
+  const setting = table.settings("VERANO_PROFILE").find(({ source }) => source === "dotenv");
   if (setting === undefined || splitList(setting.value).every((profile) => profiles.includes(profile))) return [];
   const message =
     `VERANO_PROFILE (${setting.origin}) has no effect, as the profiles decide which .env files are read. ` +

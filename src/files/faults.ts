@@ -5,6 +5,19 @@ import { VeranoError } from "../errors/verano-error.js";
 const MOST_WARNINGS = 20;
 const LONGEST_NAME = 100;
 
+/** The parts of an error about one line of a file. */
+export interface LineFault {
+  readonly file: string;
+  readonly line: number;
+  readonly message: string;
+}
+
+const lineFaults = new WeakMap<VeranoError, LineFault>();
+
+export function lineFaultOf(error: VeranoError): LineFault | undefined {
+  return lineFaults.get(error);
+}
+
 /**
  * Creates the errors of one file and collects its warnings. A value may be a password, so a message names only keys and
  * lines. A parser's own error quotes the text, so it is never passed on.
@@ -20,7 +33,9 @@ export class Faults {
   }
 
   error(line: number, message: string): VeranoError {
-    return new VeranoError("BAD_FILE", `${this.file}:${line}: ${message}`);
+    const error = new VeranoError("BAD_FILE", `${this.file}:${line}: ${message}`);
+    lineFaults.set(error, { file: this.file, line, message });
+    return error;
   }
 
   /** Past a screenful, warnings are only counted: a file in the wrong format has one for every line. */

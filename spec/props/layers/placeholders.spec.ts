@@ -104,7 +104,10 @@ describe("Placeholders", () => {
       .map((text) => ({ value: text }));
     const ends = (entries) => {
       try {
-        const table = new LayeredTable([new KeyLayer(new Map(Object.entries(entries)), () => "test", true)], () => "");
+        const table = new LayeredTable(
+          [new KeyLayer("file", new Map(Object.entries(entries)), () => "test", true)],
+          () => "",
+        );
         return [...table.keys()].every((key) => typeof table.get(key) === "string");
       } catch (error) {
         return error instanceof VeranoError;

@@ -159,7 +159,7 @@ describe("bind, given one key in several spellings", () => {
         const layers = stack.map(({ variables, keys }, rank) => {
           const name = (key) => (variables ? key.split(".").map(variableName).join("__") : key);
           const entries = new Map(keys.filter(Boolean).map((key) => [name(key), { value: String(rank), line: 1 }]));
-          return variables ? new DotenvLayer({ entries }, ".env", "") : new KeyLayer(entries, () => "file");
+          return variables ? new DotenvLayer({ entries }, ".env", "") : new KeyLayer("file", entries, () => "file");
         });
         const table = new LayeredTable(layers, () => "");
         const [poolSize, ca_file] = [0, 1].map((i) => String(stack.findLastIndex(({ keys }) => keys[i])));

@@ -26,7 +26,7 @@ export function commandLine(args: readonly string[]): Layer {
     const earlier = key === "profile" ? entries.get(key) : undefined;
     entries.set(key, { value: earlier ? `${earlier.value},${value}` : value });
   }
-  return new KeyLayer(entries, (_, key) => `--${key}`);
+  return new KeyLayer("arguments", entries, (_, key) => `--${key}`);
 }
 
 /** Whether the argument is the value of the option before it. `-5` and `-` are values, but `-v` is another option. */

@@ -1,6 +1,10 @@
+import type { SourceKind } from "../model/source-kind.js";
+
 /** What one layer says about one key. */
 export interface Setting {
   readonly value: string;
+  readonly source: SourceKind;
+  /** The place as messages show it. */
   readonly origin: string;
   /** Whether `${…}` in the value is a placeholder, not text. */
   readonly expands?: boolean;
@@ -25,11 +29,18 @@ export interface Layer {
 
 /** A layer whose keys are matched exactly. */
 export class KeyLayer<Entry extends { readonly value: string }> implements Layer {
+  readonly #source: SourceKind;
   readonly #entries: ReadonlyMap<string, Entry>;
   readonly #origin: (entry: Entry, key: string) => string;
   readonly #expands: boolean;
 
-  constructor(entries: ReadonlyMap<string, Entry>, origin: (entry: Entry, key: string) => string, expands = false) {
+  constructor(
+    source: SourceKind,
+    entries: ReadonlyMap<string, Entry>,
+    origin: (entry: Entry, key: string) => string,
+    expands = false,
+  ) {
+    this.#source = source;
     this.#entries = entries;
     this.#origin = origin;
     this.#expands = expands;
@@ -37,7 +48,9 @@ export class KeyLayer<Entry extends { readonly value: string }> implements Layer
 
   find(key: string): Setting | undefined {
     const entry = this.#entries.get(key);
-    return entry && { value: entry.value, origin: this.#origin(entry, key), expands: this.#expands };
+    return (
+      entry && { value: entry.value, source: this.#source, origin: this.#origin(entry, key), expands: this.#expands }
+    );
   }
 
   keys(): Iterable<string> {

@@ -2,6 +2,7 @@ import type { VeranoError } from "../../errors/verano-error.js";
 import type { Layer, Setting } from "./layer.js";
 import { nestedKeys } from "./nested-keys.js";
 import { hasPlaceholders, Placeholders } from "./placeholders.js";
+import type { SourceKind } from "../model/source-kind.js";
 import type { NestedKey, Table } from "../model/table.js";
 import { EnvironmentLayer, VariableLayer } from "./variable-layers.js";
 import { variableName } from "../model/variable-names.js";
@@ -50,6 +51,10 @@ export class LayeredTable implements Table {
 
   origin(key: string): string | undefined {
     return this.#find(key)?.origin;
+  }
+
+  source(key: string): SourceKind | undefined {
+    return this.#find(key)?.source;
   }
 
   rank(key: string): number | undefined {
@@ -108,14 +113,9 @@ export class LayeredTable implements Table {
 
   #expand(keys: readonly string[], onFault: (fault: VeranoError) => void): void {
     const environment = this.#variableLayers.find((layer) => layer instanceof EnvironmentLayer);
-    // A placeholder names its variable explicitly, so it may also use a system variable, or one without the prefix.
-    const variable = (name: string): Setting | undefined => {
-      const value = environment?.named(name);
-      return value === undefined ? undefined : { value, origin: `env ${name}` };
-    };
     const placeholders = new Placeholders(
       {
-        find: (name) => this.#find(name) ?? variable(name),
+        find: (name) => this.#find(name) ?? environment?.settingNamed(name),
         lastResort: (name) => environment?.misnamedLink(name),
         keys: () => this.keys(),
       },

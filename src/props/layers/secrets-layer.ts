@@ -5,6 +5,7 @@ import { VariableLayer } from "./variable-layers.js";
 
 /** A folder of secrets. A file is named as its key is, or as the key's variable without a prefix. */
 export class SecretsLayer extends VariableLayer {
+  protected readonly source = "secrets";
   readonly #entries: ParsedFile["entries"];
   readonly #folder: string;
 

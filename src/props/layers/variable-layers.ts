@@ -2,6 +2,7 @@ import { letterPattern } from "../../files/letters.js";
 import type { ParsedFile } from "../../files/parsed-file.js";
 import type { Layer, Setting } from "./layer.js";
 import { serviceLinks, type ServiceLinks } from "../model/service-links.js";
+import type { SourceKind } from "../model/source-kind.js";
 import { STEERING_KEYS } from "../model/steering-keys.js";
 import { isSystemVariable } from "../model/variable-names.js";
 
@@ -12,6 +13,7 @@ type Variables = ReadonlyMap<string, Pick<Setting, "value" | "secret">>;
 
 /** A layer of variables, in which `DB_URL` gives the value of the key `db.url`. */
 export abstract class VariableLayer implements Layer {
+  protected abstract readonly source: SourceKind;
   readonly #entries: Variables;
   /** From the variable name of a key to the name as written, which has the prefix and may nest with `__`. */
   readonly #written = new Map<string, string>();
@@ -37,7 +39,14 @@ export abstract class VariableLayer implements Layer {
     const own = this.#entries.has(key) && this.matchesExactName(key);
     const name = own ? key : STEERING_KEYS.has(variable) ? variable : this.#written.get(flattened(variable));
     const entry = name === undefined ? undefined : this.#entries.get(name);
-    return entry && { value: entry.value, origin: this.originOf(name!), ...(entry.secret && { secret: true }) };
+    return (
+      entry && {
+        value: entry.value,
+        source: this.source,
+        origin: this.originOf(name!),
+        ...(entry.secret && { secret: true }),
+      }
+    );
   }
 
   /** The variables that map to keys, without the prefix. */
@@ -76,6 +85,7 @@ export abstract class VariableLayer implements Layer {
  * a key exactly as it is written.
  */
 export class DotenvLayer extends VariableLayer {
+  protected readonly source = "dotenv";
   readonly #parsed: ParsedFile;
   readonly #file: string;
   readonly #prefix: string;
@@ -123,6 +133,7 @@ export class DotenvLayer extends VariableLayer {
 
 /** A copy of the environment. It lists no keys, and system variables such as `PATH` map to no key. */
 export class EnvironmentLayer extends VariableLayer {
+  protected readonly source = "environment";
   /** Kubernetes' service links, which belong below every other layer. */
   readonly linkLayer: VariableLayer | undefined;
   readonly #links: ServiceLinks;
@@ -158,6 +169,12 @@ export class EnvironmentLayer extends VariableLayer {
     return this.#links.misnamed.has(written) ? undefined : super.named(written);
   }
 
+  /** The variable of exactly this name, as a placeholder gets it: even a system variable, or one without the prefix. */
+  settingNamed(name: string): Setting | undefined {
+    const value = this.named(name);
+    return value === undefined ? undefined : { value, source: this.source, origin: this.originOf(name) };
+  }
+
   /** A link such as `REDIS_PORT=tcp://…`, which counts as not set except to a placeholder that has no default. */
   misnamedLink(name: string): string | undefined {
     return this.#links.misnamed.has(name) ? super.named(name) : undefined;
@@ -179,6 +196,7 @@ export class EnvironmentLayer extends VariableLayer {
 
 /** Variables such as `REDIS_SERVICE_HOST`. They serve a key that nothing else sets. */
 class ServiceLinkLayer extends VariableLayer {
+  protected readonly source = "environment";
   readonly #prefixed: boolean;
 
   constructor(entries: Variables, prefix: string) {

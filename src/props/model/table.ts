@@ -1,10 +1,14 @@
+import type { SourceKind } from "./source-kind.js";
+
 /** One namespace at one moment, with its layers merged and its placeholders expanded. It never changes. */
 export interface Table {
   get(key: string): string | undefined;
   /** The keys that can be listed. `get` may know more: those that only the environment has. */
   keys(): Iterable<string>;
-  /** Where the value comes from: `app-prod.properties:3`, `env DB_URL`, `--db.url`, `qualifiers.xml:2`. */
+  /** Where the value comes from, as messages show it: `app-prod.properties:3`, `env DB_URL`, `--db.url`, `qualifiers.xml:2`. */
   origin(key: string): string | undefined;
+  /** The kind of place that the value comes from. A user's own `Props` does not say. */
+  source?(key: string): SourceKind | undefined;
   /** The position, from 0 at the bottom, of the layer that gives the key its value. */
   rank?(key: string): number | undefined;
   /** All keys below a dotted prefix, listed or not. If a table lacks this method, `keys` is searched instead. */

@@ -84,7 +84,7 @@ export class AppSource implements Source {
     const written = [
       ...properties.map(([location, { entries }]) => {
         const [file, suffix] = [basename(location.path), files.suffix(location)];
-        return new KeyLayer(entries, ({ line }) => `${file}:${line}${suffix}`, true);
+        return new KeyLayer("file", entries, ({ line }) => `${file}:${line}${suffix}`, true);
       }),
       ...dotenvLayers,
       new EnvironmentLayer(variables, this.#prefix, dotenvLayers),

@@ -61,11 +61,11 @@ export function withImports(
     if (files.isLocal(location)) paths.push(location.path);
     inputs.push(location.path, parsed);
     if (parsed) {
-      refuseSteering(parsed, suffix ? inside : shown, suffix);
+      refuseSteering(parsed, files.isLocal(location) ? shown : inside, suffix);
       const file = normalize(name);
       const origin = ({ line }: { value: string; line: number }): string => `${file}:${line}${suffix}`;
       imported.push(
-        format === parseSecrets ? new SecretsLayer(parsed, file) : new KeyLayer(parsed.entries, origin, true),
+        format === parseSecrets ? new SecretsLayer(parsed, file) : new KeyLayer("file", parsed.entries, origin, true),
       );
     } else if (!optional) {
       const remedy = `Create it, correct the path, or write ${quoted(`optional:${name}`)}.`;
@@ -100,8 +100,7 @@ function listOf(
       const setting = settingIn(layer, name);
       if (setting) return setting;
     }
-    const value = environment?.named(name);
-    return value === undefined ? undefined : { value, origin: `env ${name}` };
+    return environment?.settingNamed(name);
   };
   const lookup = { find, lastResort: () => undefined, keys: () => layers.flatMap((layer) => [...layer.keys()]) };
   const placeholders = new Placeholders(lookup, (fault) => {

@@ -16,7 +16,7 @@ export class MapProps extends SourceProps {
       if (typeof value !== "string") requireText(`The value of ${quoted(key)}`, value);
       entries.set(key, { value });
     }
-    const layer = new KeyLayer(entries, () => "MapProps");
+    const layer = new KeyLayer("code", entries, () => "MapProps");
     super(fixedSource(new LayeredTable([layer], () => "Add it to the record that the properties were made from.")));
   }
 }

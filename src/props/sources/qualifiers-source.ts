@@ -24,7 +24,7 @@ export class QualifiersSource implements Source {
     const inputs = [this, parsed, files.standIn];
     if (hasInputs(previous, inputs)) return previous;
     const name = basename(path);
-    const layers = parsed ? [new KeyLayer(parsed.entries, ({ line }) => `${name}:${line}${suffix}`)] : [];
+    const layers = parsed ? [new KeyLayer("file", parsed.entries, ({ line }) => `${name}:${line}${suffix}`)] : [];
     const advice = (key: string): string => `Add <class name="${key}"><qualifier>…</qualifier></class> to ${shown}.`;
     return { table: new LayeredTable(layers, advice), inputs, paths: files.isLocal(file) ? [path] : [] };
   }

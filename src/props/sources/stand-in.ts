@@ -1,5 +1,6 @@
 import { asDoubt, doubtOf } from "../../errors/doubt.js";
 import { amendError, VeranoError } from "../../errors/verano-error.js";
+import { lineFaultOf } from "../../files/faults.js";
 import type { ParsedFile } from "../../files/parsed-file.js";
 import type { Format } from "./file-set.js";
 
@@ -29,9 +30,9 @@ export class StandIn {
     if (bytes === undefined || this.#parsed.has(name)) return this.#parsed.get(name);
     try {
       const parsed = format(bytes, name);
-      this.#parsed.set(name, { ...parsed, warnings: parsed.warnings.map((warning) => this.#labelled(warning, name)) });
+      this.#parsed.set(name, { ...parsed, warnings: parsed.warnings.map((warning) => this.#labelled(warning)) });
     } catch (error) {
-      throw error instanceof VeranoError ? this.#labelled(error, name) : error;
+      throw error instanceof VeranoError ? this.#labelled(error) : error;
     }
     return this.#parsed.get(name);
   }
@@ -42,13 +43,10 @@ export class StandIn {
     return error instanceof VeranoError ? amendError(error, { advice }) : error;
   }
 
-  /** A parser's message begins with the file, and mostly with a line. */
-  #labelled(fault: VeranoError, name: string): VeranoError {
-    const { code, message } = fault;
-    const end = message.startsWith(name) ? name.length + /^(?::\d+)*/.exec(message.slice(name.length))![0].length : 0;
-    const text =
-      end > 0 ? `${message.slice(0, end)} (${this.label})${message.slice(end)}` : `${this.label}: ${message}`;
-    const labelled = new VeranoError(code, text, "cause" in fault ? { cause: fault.cause } : {});
+  #labelled(fault: VeranoError): VeranoError {
+    const at = lineFaultOf(fault);
+    const text = at ? `${at.file}:${at.line} (${this.label}): ${at.message}` : `${this.label}: ${fault.message}`;
+    const labelled = new VeranoError(fault.code, text, "cause" in fault ? { cause: fault.cause } : {});
     const doubt = doubtOf(fault);
     return doubt ? asDoubt(labelled, doubt) : labelled;
   }

@@ -77,11 +77,15 @@ function schemaError(table: Table, tree: KeyTree, prefix: string, issues: readon
       ? node.key
       : path.map((_, i) => tree.at(path.slice(0, i + 1))?.key).find((found) => found !== undefined);
     const name = key ?? tree.keyAt(prefix, path);
-    const origin = key !== undefined ? table.origin(key) : node ? undefined : "not set";
+    const isMissing = key === undefined && node === undefined;
+    const origin = key === undefined ? undefined : table.origin(key);
     let message = redaction.apply(String(issue.message));
     if (key !== undefined && isSecret(table, key)) message = withoutValue(message, table.get(key) ?? "");
     if (message.length > LONGEST_MESSAGE) message = `${message.slice(0, LONGEST_MESSAGE)}…`;
-    return { text: `\n  ${located(name, origin)}: ${message}`, missing: origin === "not set" ? name : undefined };
+    return {
+      text: `\n  ${located(name, isMissing ? "not set" : origin)}: ${message}`,
+      missing: isMissing ? name : undefined,
+    };
   });
   const missing = lines.find((line) => line.missing !== undefined)?.missing;
   const advice = missing === undefined || !table.advice ? "" : `\nFor ${quoted(missing)}: ${table.advice(missing)}`;
