@@ -12,8 +12,8 @@ const STAGE = resolve("build/coverage/project");
 const OUTPUT = join(STAGE, "dist");
 const RAW_COUNTS = resolve("build/coverage/raw");
 const COUNTS = readJson(".c8rc.json")["temp-directory"];
-/** These check the published files and the manual. What they happen to execute is not thereby specified. */
-const UNCOUNTED_SPECS = ["spec/package/**", "spec/docs/**", "spec/samples/**"];
+/** These check the published files, their types and the manual. What they happen to execute is not thereby specified. */
+const UNCOUNTED_SPECS = ["spec/package/**", "spec/docs/**", "spec/samples/**", "spec/types/**"];
 
 try {
   rmSync("build/coverage", { recursive: true, force: true });

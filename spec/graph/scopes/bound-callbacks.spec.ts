@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { startSample } from "../../samples/child.js";
 
-// The cases run in a process of their own, so that .ci/runtimes can give them to Bun and Deno too.
+// The cases run in a process of their own, so that .ci/run can give them to Bun and Deno too.
 describe("A callback that is bound with AsyncResource.bind", () => {
   let seen;
 
