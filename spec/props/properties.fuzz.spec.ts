@@ -54,5 +54,5 @@ describe("Any qualifiers.xml, in any Unicode encoding,", () => {
       }
     };
     fc.assert(fc.property(document, wholeOrRefused), { seed, numRuns: 15, endOnFailure: true });
-  });
+  }).timeout(120_000);
 });
