@@ -8,7 +8,8 @@ export function whenProcessIsIdle(callback: () => void): () => void {
   if (waiting.size === 0) process.on("beforeExit", wake);
   waiting.add(callback);
   return () => {
-    if (waiting.delete(callback) && waiting.size === 0) process.off("beforeExit", wake);
+    const wasWaiting = waiting.delete(callback);
+    if (wasWaiting && waiting.size === 0) process.off("beforeExit", wake);
   };
 }
 

@@ -13,7 +13,8 @@ export function tree({ nodes }: ComponentGraph, paint: Paint): string {
     .filter(({ id }) => !needed.has(id))
     .map(({ id }) => ({ id, branch: "", indent: "" }))
     .reverse();
-  for (let next; (next = pending.pop());) {
+  while (pending.length > 0) {
+    const next = pending.pop()!;
     const { id, qualifier, lifetime, keys, needs } = byId.get(next.id)!;
     const head = paint("dim", next.branch) + paint("bold", printable(id));
     if (seen.has(id)) {

@@ -88,7 +88,9 @@ async function collected(reader: ChunkReader, where: Where): Promise<Uint8Array>
   const since = performance.now();
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for (let chunk; (chunk = await nextOf(reader, where, since));) {
+  for (;;) {
+    const chunk = await nextOf(reader, where, since);
+    if (!chunk) break;
     size += chunk.length;
     if (size > reader.limit) {
       reader.cancel();
