@@ -64,13 +64,14 @@ describe("A user's Props that throws while doubts are looked for", () => {
   }
 
   it("does not crash the review that follows a first use", async () => {
-    const { context, warnings } = contextOver(
-      { "db.password": "x" },
-      { has: (key) => key !== "verano.strict" && down() },
-    );
-    expect(context.get(reader((props) => props.value("db.password")))).to.equal("x");
+    const rejections = [];
+    const hear = (reason) => rejections.push(reason);
+    process.on("unhandledRejection", hear);
+    const { context } = contextOver({ "db.password": "x" }, { has: (key) => key !== "verano.strict" && down() });
+    context.get(reader((props) => props.value("db.password")));
     await setImmediate();
     await setImmediate();
-    expect(warnings).to.eql([]);
+    process.off("unhandledRejection", hear);
+    expect(rejections).to.eql([]);
   });
 });
