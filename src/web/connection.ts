@@ -23,9 +23,10 @@ export class Connection {
    * The socket's connection. It is `undefined` for the fake socket of an injected request, as from Fastify's `inject`.
    */
   static of(socket: object): Connection | undefined {
-    let connection = connections.get(socket);
-    if (connection === undefined && socket instanceof Socket)
-      connections.set(socket, (connection = new Connection(socket)));
+    const known = connections.get(socket);
+    if (known !== undefined || !(socket instanceof Socket)) return known;
+    const connection = new Connection(socket);
+    connections.set(socket, connection);
     return connection;
   }
 
@@ -34,7 +35,9 @@ export class Connection {
     socket.on("close", () => this.requests.forEach((request) => request.onClose()));
     socket.prependListener("timeout", () => {
       this.timingOut = true;
-      soon(() => (this.timingOut = false));
+      soon(() => {
+        this.timingOut = false;
+      });
     });
     // Express abandons a response whose headers are sent by destroying the socket, which means that the handler is
     // done. But Node also destroys sockets, sometimes from the request's scope while the handler is still running: on
@@ -52,8 +55,9 @@ export class Connection {
   }
 
   remove(request: OpenRequest): void {
+    // Without pipelining it is the only one, and `pop` is far cheaper than `splice`.
+    if (this.requests.at(-1) === request) return void this.requests.pop();
     const index = this.requests.indexOf(request);
-    if (index === 0) this.requests.shift();
-    else if (index > 0) this.requests.splice(index, 1);
+    if (index >= 0) this.requests.splice(index, 1);
   }
 }

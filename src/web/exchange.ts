@@ -24,7 +24,9 @@ export function join(
   end: ResponseEnd,
 ): void {
   if (response[ENDS] !== undefined) return void response[ENDS].push(end);
-  request[ENDS] = response[ENDS] = [end];
+  const ends = [end];
+  request[ENDS] = ends;
+  response[ENDS] = ends;
   request.emit = requestEmit(request.emit);
   response.emit = responseEmit(response.emit);
   response.destroy = responseDestroy(response.destroy);
@@ -36,7 +38,7 @@ export function join(
  */
 export function watchEnd(response: RawResponse & { [END_METHOD]?: Method }): void {
   if (response[END_METHOD] !== undefined) return;
-  response[END_METHOD] = ending(Object.hasOwn(response, "end") ? response.end : inheritedEnd);
+  response[END_METHOD] = Object.hasOwn(response, "end") ? ending(response.end) : endingInherited;
   Object.defineProperty(response, "end", END_ACCESSOR);
 }
 
@@ -56,7 +58,7 @@ const requestEmit = shared(
   (emit: Emit): Emit =>
     function (this: RawRequest & Marked, ...args) {
       if (this.listenerCount(args[0]) === 0) return emit.apply(this, args);
-      return runWithin(this[ENDS], 0, () => emit.apply(this, args));
+      return emitWithin(this, emit, args);
     },
 );
 
@@ -66,7 +68,7 @@ const responseEmit = shared(
       // This is often all that `close` is needed for, and a listener would have to enter the scope.
       if (args[0] === "close") for (const end of this[ENDS]) end.onClose();
       if (this.listenerCount(args[0]) === 0) return emit.apply(this, args);
-      return runWithin(this[ENDS], 0, () => emit.apply(this, args));
+      return emitWithin(this, emit, args);
     },
 );
 
@@ -82,10 +84,17 @@ const responseDestroy = shared(
 function shared<M extends object>(override: (method: M) => M): (method: M) => M {
   const overrides = new WeakMap<M, M>();
   return (method) => {
-    let made = overrides.get(method);
-    if (made === undefined) overrides.set(method, (made = override(method)));
+    const known = overrides.get(method);
+    if (known !== undefined) return known;
+    const made = override(method);
+    overrides.set(method, made);
     return made;
   };
+}
+
+/** Apart from the overrides, where its closure would cost an allocation even for an event that has no listener. */
+function emitWithin(emitter: Marked, emit: Emit, args: Parameters<Emit>): boolean {
+  return runWithin(emitter[ENDS], 0, () => emit.apply(emitter, args));
 }
 
 /** Runs `work` in the scopes from `index` on. An `AsyncResource` would also rewind the storages of other libraries. */
@@ -107,3 +116,5 @@ function ending(method: Method): Method {
 function inheritedEnd(this: RawResponse, ...args: never[]): unknown {
   return (Object.getPrototypeOf(this) as RawResponse).end.apply(this, args);
 }
+
+const endingInherited = ending(inheritedEnd);

@@ -28,8 +28,8 @@ export async function stopServer(server: Server | SecureServer): Promise<void> {
     const advice = "With Express pass what listen() returns, and with Fastify app.server. HTTP/2 is not supported.";
     throw badArgument("The argument of stopServer()", "a server of node:http or node:https", server, advice);
   }
-  let stopping = stops.get(server);
-  if (stopping === undefined) stops.set(server, (stopping = stop(server).finally(() => stops.delete(server))));
+  const stopping = stops.get(server) ?? stop(server).finally(() => stops.delete(server));
+  stops.set(server, stopping);
   return stopping;
 }
 
