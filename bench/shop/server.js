@@ -1,4 +1,4 @@
-// server.js <verano|hand|storage> <database>: the shop, wired in one of three ways. It sends its URL, and its CPU time when asked.
+// server.js <verano|hand|storage> <database>: the shop, wired in one of three ways.
 import { AsyncLocalStorage } from "node:async_hooks";
 import { AppPropsOf, Given, VrAppContext } from "verano";
 import { OrderController, ReceiptController } from "../../samples/shop/src/controllers.ts";
@@ -9,6 +9,7 @@ import { JsonSerializer } from "../../samples/shop/src/serializers.ts";
 import { createServer } from "../../samples/shop/src/server.ts";
 import { DB_SETTINGS } from "../../samples/shop/src/settings.ts";
 import { DatabaseComponent, LoggerComponent, OrdersComponent, ServerComponent } from "../../samples/shop/src/wiring.ts";
+import { report } from "../harness/report.js";
 
 const [wiring, database, ...args] = process.argv.slice(2);
 
@@ -69,6 +70,4 @@ function bareStorage(server, _options, done) {
 }
 bareStorage[Symbol.for("skip-override")] = true;
 
-process.send(await (wiring === "verano" ? byVerano() : byHand()));
-process.on("message", () => process.send(process.cpuUsage()));
-process.on("disconnect", () => process.exit());
+report(await (wiring === "verano" ? byVerano() : byHand()));

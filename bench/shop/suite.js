@@ -1,17 +1,12 @@
 import { tsImport } from "tsx/esm/api";
+import { medians } from "../harness/medians.js";
 import { figuresFrom, ROUNDS } from "../harness/processes.js";
 
 const { hasPostgres, startCluster } = await tsImport("../../samples/shop/spec/postgres.ts", import.meta.url);
 
-/** Each figure is the median of the rounds, as only the wirings of one round have met the same conditions. */
 function row(node, title, ...args) {
-  const rounds = Array.from({ length: ROUNDS }, () => {
-    const { verano, hand, storage } = figuresFrom(node, new URL("load.js", import.meta.url), args);
-    const ratios = [verano.rate / hand.rate, storage.rate / hand.rate, verano.rate / storage.rate];
-    return [hand.rate, ...ratios, verano.cpu - hand.cpu, storage.cpu - hand.cpu];
-  });
-  const median = (column) => rounds.map((figures) => figures[column]).sort((a, b) => a - b)[ROUNDS >> 1];
-  return [title, ...[...rounds[0].keys()].map(median)];
+  const rounds = Array.from({ length: ROUNDS }, () => figuresFrom(node, new URL("load.js", import.meta.url), args));
+  return [title, ...medians(rounds)];
 }
 
 async function postgresRow(node) {

@@ -1,0 +1,9 @@
+import { medians } from "../harness/medians.js";
+import { figuresFrom, ROUNDS } from "../harness/processes.js";
+
+/** The processor time of a request on plain node:http with `requestScope`, beside a bare AsyncLocalStorage. */
+export function run(node) {
+  const rounds = Array.from({ length: ROUNDS }, () => figuresFrom(node, new URL("load.js", import.meta.url), []));
+  const head = ["bare storage, µs of CPU", "`requestScope` adds, µs", "`requestScope` ×", "a second bare storage ×"];
+  return [{ head, rows: [medians(rounds)] }];
+}
