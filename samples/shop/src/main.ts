@@ -2,7 +2,14 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { VeranoError } from "verano";
 import { joinFleet } from "verano/fleet";
-import { LoggerComponent, OrdersComponent, PricingComponent, SerializerComponent, ServerComponent } from "./wiring.ts";
+import {
+  LoggerComponent,
+  OrdersComponent,
+  PricingComponent,
+  RevisionComponent,
+  SerializerComponent,
+  ServerComponent,
+} from "./wiring.ts";
 
 try {
   const resources = fileURLToPath(new URL("../resources", import.meta.url));
@@ -15,7 +22,7 @@ try {
   context.on("closed", (instance) => log.debug(instance, "closed"));
 
   // The server listens only when all of these are built, and the database has passed its probe.
-  await context.start(OrdersComponent, PricingComponent, SerializerComponent, ServerComponent);
+  await context.start(OrdersComponent, PricingComponent, RevisionComponent, SerializerComponent, ServerComponent);
   log.info({ url: context.get(ServerComponent).listeningOrigin }, "listening");
 } catch (error) {
   if (!(error instanceof VeranoError)) throw error;

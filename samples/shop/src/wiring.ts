@@ -64,6 +64,9 @@ export class SerializerComponent extends singleton<Serializer>(
   new VrInstance(() => new CsvSerializer(), new QualifierWire("csv")),
 ) {}
 
+/** The property `revision`, less the characters that a header cannot hold. */
+export class RevisionComponent extends singleton(({ props }) => props.value("revision", "0").replace(/[^ -~]/g, "?")) {}
+
 /** The server gives it to each request's scope. */
 export class RequestIdComponent extends scoped<string>() {}
 
@@ -92,11 +95,7 @@ export class ServerComponent extends singleton<FastifyInstance>(
       controllers: new ControllerComponent(context).all(),
       log: get(LoggerComponent),
       scope: fastifyScope(context, { given: (request) => [new Given(RequestIdComponent, request.id)] }),
-      headers: () => ({
-        "x-pricing": get(PricingComponent).name,
-        // A property may hold characters that a header cannot.
-        "x-revision": props.value("revision", "0").replace(/[^ -~]/g, "?"),
-      }),
+      headers: () => ({ "x-pricing": get(PricingComponent).name, "x-revision": get(RevisionComponent) }),
     });
     onStart(() => server.listen(address));
     onStop(() => stopServer(server.server));
