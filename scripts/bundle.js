@@ -10,6 +10,8 @@ const outdir = process.argv[2];
 const NODE = { platform: "node", target: "node20.19" };
 /** Jest refuses `import()` in CommonJS. */
 const COMMONJS = { ...NODE, format: "cjs", banner: '"use strict";', supported: { "dynamic-import": false } };
+/** V8 scans every blank at each start. Names stay, for stack traces. */
+const COMPACT = { minifyWhitespace: true, lineLimit: 120 };
 const BUNDLE = { ...NODE, bundle: true, packages: "external", outbase: "src", outdir, write: false };
 const SPLIT = {
   ...BUNDLE,
@@ -42,7 +44,7 @@ const http = buildSync({
 for (const { path, text } of [...library.outputFiles, ...http.outputFiles]) {
   // The worker imports the user's module, so it stays an ES module.
   if (path.endsWith("worker.cjs")) write(path.replace(/cjs$/, "js"), text);
-  else write(path, transformSync(text, COMMONJS).code);
+  else write(path, transformSync(text, { ...COMMONJS, ...COMPACT }).code);
 }
 
 const outputs = Object.values({ ...library.metafile.outputs, ...http.metafile.outputs });
@@ -54,23 +56,28 @@ for (const stem of entryPoints()) {
 const command = buildSync({ ...SPLIT, entryPoints: [sourceOf("cli/main")], chunkNames: "cli/[name]-[hash]" });
 for (const { path, text } of command.outputFiles) write(path, text);
 
-// chokidar is published only as ES modules, which Jest cannot require, so the package holds a CommonJS copy.
-const licenceOf = (name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}*/\n`;
-const copy = buildSync({
-  ...BUNDLE,
-  format: "cjs",
-  entryPoints: ["chokidar"],
-  packages: "bundle",
-  banner: { js: ["chokidar", "readdirp"].map(licenceOf).join("") },
-});
-write(join(outdir, "platform/chokidar.cjs"), copy.outputFiles[0].text);
+// chokidar is published only as ES modules, which Jest cannot require.
+writeWithPackages("platform/chokidar.cjs", "chokidar", ["chokidar", "readdirp"]);
+// The parser of .properties files is eight small files, which take Node longer to find than to run.
+writeWithPackages("platform/packages.cjs", "./src/platform/packages.cts", ["properties-file"]);
 
-const loader = transformSync(readFileSync("src/platform/packages.cts", "utf8"), { ...COMMONJS, loader: "ts" }).code;
-write(join(outdir, "platform/packages.cjs"), loader);
+/** Writes one CommonJS file that holds copies of the packages, under their licences. */
+function writeWithPackages(file, entry, packages) {
+  const licences = packages.map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}*/\n`);
+  const { outputFiles } = buildSync({
+    ...BUNDLE,
+    entryPoints: [entry],
+    format: "cjs",
+    packages: "bundle",
+    external: ["dotenv", "fast-xml-parser", "yaml"],
+    banner: { js: licences.join("") },
+  });
+  write(join(outdir, file), outputFiles[0].text);
+}
 
 function write(path, code) {
   // A user's bundle in the ESM format has no `require` for Node's own modules.
-  const portable = code.replace(/\brequire\(("node:[\w/]+")\)/g, "process.getBuiltinModule($1)");
+  const portable = code.replace(/\brequire\(\s*("node:[\w/]+")\s*\)/g, "process.getBuiltinModule($1)");
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, withClassNames(portable));
 }
@@ -80,6 +87,6 @@ function write(path, code) {
  * remedy, `keepNames`, adds a call wherever a named closure is made, on the fast paths too.
  */
 function withClassNames(code) {
-  const names = [...code.matchAll(/^var (\w+) = class _\1\b/gm)].map(([, name]) => name);
+  const names = [...code.matchAll(/\b(\w+)\s*=\s*class\s+_\1\b/g)].map(([, name]) => name);
   return names.reduce((text, name) => text.replace(new RegExp(`\\b_${name}\\b`, "g"), name), code);
 }

@@ -24,7 +24,9 @@ describe("The bundled build", () => {
   it("has one copy of the engine, in one file", () => {
     const scripts = readdirSync("dist", { recursive: true, encoding: "utf8" }).filter((file) => /\.c?js$/.test(file));
     const holding = (name) =>
-      scripts.filter((file) => new RegExp(`\\b${name} = class\\b`).test(readFileSync(join("dist", file), "utf8")));
+      scripts.filter((file) =>
+        new RegExp(`\\b${name}\\s*=\\s*class\\b`).test(readFileSync(join("dist", file), "utf8")),
+      );
     expect(holding("Graph")).to.have.length(1);
     for (const name of ["VrComponent", "VrAppContext", "Given", "AppProps"])
       expect(holding(name), name).to.deep.equal(holding("Graph"));

@@ -97,6 +97,14 @@ describe("the packed package", () => {
     }
   });
 
+  project("typescript-4.9", () => {
+    it("compiles the application, which runs", async () => {
+      const options = "--strict --skipLibCheck --target es2022 --module node16 --outDir out";
+      await tool("tsc", ...options.split(" "), "main.ts");
+      expect(await node(folder, "out/main.js")).to.eql({ stdout: OUTPUT, stderr: "" });
+    });
+  });
+
   project("webpack", () => {
     it("bundles for production with no warning, by import and by require, and runs alone", async () => {
       Object.keys(FORMATS).forEach(compile);
