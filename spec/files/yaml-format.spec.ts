@@ -116,7 +116,9 @@ describe("YAML and JSON files", () => {
     const property = fc.property(map, fc.constantFrom("", "  ", "\t"), (tree, indent) => {
       const expected = Object.fromEntries(Object.entries(tree).flatMap(([key, node]) => leaves(key, node)));
       expect(read(JSON.stringify(tree, null, indent), parseJson)).to.deep.equal(expected);
-      for (const collectionStyle of ["block", "flow"]) {
+      // In flow style, yaml writes a colon before a line break unquoted, which is not YAML.
+      const styles = JSON.stringify(tree).includes(":\\n") ? ["block"] : ["block", "flow"];
+      for (const collectionStyle of styles) {
         expect(read(stringify(tree, { collectionStyle, lineWidth: 0 }))).to.deep.equal(expected);
       }
     });
