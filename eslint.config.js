@@ -38,9 +38,9 @@ const ROOMS = {
   ],
   "src/graph": [
     "*.ts",
-    "lifecycle reporting",
-    "swapping",
     "assembly",
+    "lifecycle reporting",
+    "swapping asking fast-path",
     "building",
     "choosing scopes starting",
     "generations",
@@ -49,7 +49,7 @@ const ROOMS = {
     "model",
   ],
   "src/fleet": ["*.ts", "joining", "rules etcd releases", "model"],
-  "src/props": ["*.ts", "views", "snapshots", "sources", "layers", "values", "secrets", "model"],
+  "src/props": ["*.ts", "reads", "views", "snapshots", "sources", "layers", "values", "secrets", "model"],
 };
 
 /** Lists what is allowed, so that nothing can import from a new folder until it has a row. */

@@ -1,9 +1,9 @@
+import { registryOf } from "../components/registry.js";
 import { kindOf } from "../components/vr-component.js";
 import type { ComponentClass } from "../contracts/app-context.js";
 import type { ComponentGraph } from "../contracts/component-graph.js";
 import { amendError, VeranoError } from "../errors/verano-error.js";
 import { type ComponentType, nameOf } from "../graph/component-type.js";
-import { util } from "../platform/node-modules.js";
 import type { Application } from "./application.js";
 
 /**
@@ -30,8 +30,7 @@ export async function buildAll(application: Application, classes: readonly Compo
 
 async function build({ context, findings }: Application, type: ComponentClass): Promise<void> {
   try {
-    const value = context.get(type);
-    if (util.types.isPromise(value)) await value;
+    await registryOf(context, "the command").graph.build(() => context.get(type));
   } catch (error) {
     const lacksScope =
       kindOf(type).lifetime !== "singleton" &&

@@ -27,6 +27,6 @@ export function components(module: object, context?: AppContext): ComponentClass
     (type) =>
       kindOf(type).lifetime === "singleton" &&
       !takesArguments(type) &&
-      selectorOf(construct(type, context))!.hasChoice(),
+      selectorOf(construct(type, context))!.hasChoice("one"),
   );
 }

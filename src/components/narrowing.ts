@@ -23,8 +23,8 @@ export function narrow(selector: Selector, wires: readonly Wire[]): Selector {
       throw instances.noMatch(wires);
     });
   }
-  let known = narrowed.get(declaration);
-  if (known === undefined) narrowed.set(declaration, (known = new Map<string, Selector>()));
+  const known = narrowed.get(declaration) ?? new Map<string, Selector>();
+  narrowed.set(declaration, known);
   const id = matching.map(({ position }) => position).join();
   if (!known.has(id)) {
     const first = matching.reduce((a, b) => (b.position < a.position ? b : a));

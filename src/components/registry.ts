@@ -4,8 +4,8 @@ import { badArgument } from "../errors/arguments.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { type ComponentType, nameOf, NO_NAME } from "../graph/component-type.js";
 import type { Graph } from "../graph/graph.js";
-import { Selector } from "../graph/selector.js";
-import type { Instance, Outcome } from "../graph/types.js";
+import { type Registration, Selector } from "../graph/selector.js";
+import { Declaration, type Instance, type Outcome } from "../graph/types.js";
 import { isWire } from "../wires/built-in-wire.js";
 import { Candidate } from "../wires/candidate.js";
 import { Candidates } from "../wires/candidates.js";
@@ -55,7 +55,7 @@ export class Registry {
     if (home !== undefined && typeof home !== "string")
       throw badArgument(`The static scope of ${name}`, "a scope's name", home);
     const candidates = instances.map((instance, index) => candidateOf(instance, index + 1, name));
-    const declaration = this.graph.declare(name, lifetime, home, new Candidates(this.context, name, candidates));
+    const declaration = new Declaration(name, lifetime, home, new Candidates(this.context, name, lifetime, candidates));
     declaration.keyed = key !== undefined;
     if (key === undefined || this.byKey.get(type)?.size === 0) this.graph.settings.reviewer.met();
     if (this.givenTypes.size > 0) this.warnOfNamesake(type);
@@ -67,11 +67,12 @@ export class Registry {
     if (typeof key !== "string") throw badArgument(`The result of componentKey() of ${nameOf(type)}`, "a string", key);
     const former = this.isEvicting() ? this.formerSelector(type, key) : undefined;
     if (former !== undefined) return former;
-    let keys = this.byKey.get(type);
-    if (keys === undefined) this.byKey.set(type, (keys = new Map<string, Selector>()));
-    let selector = keys.get(key);
-    if (selector !== undefined) return selector;
-    keys.set(key, (selector = this.declare(type, lifetime, instances, key, true)));
+    const keys = this.byKey.get(type) ?? new Map<string, Selector>();
+    const known = keys.get(key);
+    if (known !== undefined) return known;
+    this.byKey.set(type, keys);
+    const selector = this.declare(type, lifetime, instances, key, true);
+    keys.set(key, selector);
     selector.registration().declaration.since = this.evictionsOf(type, key).at(-1)?.generation ?? 0;
     return selector;
   }
@@ -79,7 +80,8 @@ export class Registry {
   /** Forgets an evicted key, unless its dependents have built it anew. */
   forget(selector: Selector): void {
     const { type, key, declaration } = selector.registration();
-    if (key === undefined || selector.isBuilt() || !this.byKey.get(type as ComponentType)?.delete(key)) return;
+    const isBuilt = declaration.cells.some(({ current }) => current !== undefined);
+    if (key === undefined || isBuilt || !this.byKey.get(type as ComponentType)?.delete(key)) return;
     declaration.until = this.graph.generations().current;
     this.evictions++;
     this.evicted.push({ selector, generation: declaration.until });
@@ -140,6 +142,17 @@ export class Registry {
     return (givenValues.find((entry) => entry.key === key) ?? givenValues.find((entry) => entry.key === undefined))
       ?.outcome;
   }
+}
+
+/** Throws if the component's objects cannot be retired. */
+export function requireEvictable({ declaration, given }: Registration): void {
+  const { name, cells } = declaration;
+  const isPinned = cells.some(({ pinned, current }) => pinned && (current !== undefined || cells.length === 1));
+  if (given === undefined && !isPinned) return;
+  const why = given
+    ? "its value is given, and belongs to whoever gave it"
+    : "it is pinned, and lives until the context closes";
+  throw new VeranoError("BAD_ARGUMENT", `${name} cannot be evicted: ${why}.`, { path: [name] });
 }
 
 export function keylessError(name: string): VeranoError {

@@ -4,7 +4,10 @@ import type { Lifetime } from "../contracts/component-graph.js";
 import { markAsOurs } from "../errors/copies.js";
 import { type ComponentType, nameOf, SELECT } from "../graph/component-type.js";
 import type { Selector } from "../graph/selector.js";
+import type { Place, Witness } from "../graph/types.js";
+import { Construction } from "./construction.js";
 import { narrow } from "./narrowing.js";
+import { refresh } from "./refreshing.js";
 import { keylessError, type Registry, registryOf } from "./registry.js";
 import type { VrInstance } from "./vr-instance.js";
 
@@ -87,8 +90,12 @@ export class VrComponent<T> {
     let narrowed = narrow(whole, wires);
     if (this[SELECTOR] !== undefined) component[SELECTOR] = narrowed;
     // A key gets a new selector when it has been evicted.
-    else
-      component[DEFERRED] = () => (whole === (whole = this[DEFERRED]()) ? narrowed : (narrowed = narrow(whole, wires)));
+    component[DEFERRED] = () => {
+      const latest = this[SELECT]();
+      if (latest !== whole) narrowed = narrow(latest, wires);
+      whole = latest;
+      return narrowed;
+    };
     return component;
   }
 
@@ -107,12 +114,12 @@ export class VrComponent<T> {
 export class VrRefreshableComponent<T> extends VrComponent<T> {
   /** Swaps the object, and those built on it, for new ones. If that fails, the old ones stay and `reloadFailed` says why. */
   refresh(): void {
-    this[SELECT]().refresh(false, () => this[SELECT]());
+    refresh(() => this[SELECT](), false);
   }
 
   /** As `refresh()`, but returns the new object or throws. Where the swap has to wait, it goes on, and this throws `NOT_READY`. */
   refreshed(): T {
-    return this[SELECT]().refresh(true, () => this[SELECT]()) as T;
+    return refresh(() => this[SELECT](), true) as T;
   }
 
   /** As for any component; the result can be refreshed too. */
@@ -145,7 +152,10 @@ export function kindOf(type: object): Kind {
 /** `new type(context)`, with an eye on what the constructor reads. One that makes a key may read to that end. */
 export function construct<T>(type: ComponentType & (new (context: AppContext) => T), context: AppContext): T {
   if (overrides(type, "componentKey")) return new type(context);
-  return registryOf(context, type).graph.construct(type, nameOf(type), kindOf(type).lifetime);
+  const { graph } = registryOf(context, type);
+  const watch = (place: Place | undefined): Witness =>
+    new Construction(graph, nameOf(type), kindOf(type).lifetime === "singleton", place);
+  return graph.construct(watch, () => new type(context));
 }
 
 /** Whether the class has its own version of a method of `VrComponent`. */
@@ -174,7 +184,8 @@ function declare(
     component[DEFERRED] = deferred(component, type, registry, instances);
     return;
   }
-  const selector = (component[SELECTOR] = registry.declare(type, lifetime, instances, undefined, takesArguments(type)));
+  const selector = registry.declare(type, lifetime, instances, undefined, takesArguments(type));
+  component[SELECTOR] = selector;
   if (type !== base) registry.byClass.set(type, selector);
 }
 
@@ -189,7 +200,8 @@ function deferred(
   let evictions = 0;
   return () => {
     if (selector !== undefined && !registry.isEvicting() && evictions === registry.evictions) return selector;
-    selector = registry.keyed(type, kindOf(type).lifetime, instances, (key ??= component["componentKey"]()));
+    key ??= component["componentKey"]();
+    selector = registry.keyed(type, kindOf(type).lifetime, instances, key);
     evictions = registry.evictions;
     return selector;
   };

@@ -95,12 +95,15 @@ export class Reloader {
     clearTimeout(this.retry);
     if (this.queued) return;
     this.queued = true;
+    let hasBegun = false;
     const load = (published: Snapshot): Snapshot => {
+      hasBegun = true;
       this.queued = false;
       // A refused edit may name a new import, and is tried again when that file is corrected or created.
       return this.configuration.load(published, this.latest, undefined, (files) => this.follow(published, files));
     };
     this.graph.swap({ load, published: this.published, background: true, newer: this.newer() }, ({ error }) => {
+      if (!hasBegun) this.queued = false;
       this.refused = error !== undefined;
       clearTimeout(this.retry);
       if (error?.code !== "BUILD_FAILED" || this.queued || !this.graph.isOpen()) return;
@@ -116,11 +119,12 @@ export class Reloader {
       if (!this.queued || disk === this.latest) return snapshot;
       disk = this.latest;
       try {
-        return (snapshot = this.configuration.load(this.graph.snapshot(), disk));
+        snapshot = this.configuration.load(this.graph.snapshot(), disk);
       } catch {
         // Its own swap will report the fault.
-        return (snapshot = undefined);
+        snapshot = undefined;
       }
+      return snapshot;
     };
   }
 

@@ -36,7 +36,9 @@ function shutDown(signal: NodeJS.Signals): void {
   shuttingDown = true;
   recent = signal;
   // The extra turn lets in a repeat that came in time, but had to wait for a closer that blocked the process.
-  setTimeout(nextTurn, REPEAT_MS, () => (recent = undefined)).unref();
+  setTimeout(nextTurn, REPEAT_MS, () => {
+    recent = undefined;
+  }).unref();
   void Promise.allSettled([...closers].map((close) => close())).then((results) => {
     const failures = results.filter((result) => result.status === "rejected");
     for (const { reason } of failures) emitWarning(reason as Error);

@@ -1,5 +1,5 @@
 import { Given } from "../components/given.js";
-import { REGISTRY, Registry } from "../components/registry.js";
+import { Registry, REGISTRY, requireEvictable } from "../components/registry.js";
 import { construct, overrides } from "../components/vr-component.js";
 import type { AppContext, ComponentClass, ScopeOptions } from "../contracts/app-context.js";
 import type { ComponentGraph } from "../contracts/component-graph.js";
@@ -66,11 +66,7 @@ export class VrAppContext implements AppContext {
     const snapshot = configuration.loadOver((options as { [STAND_IN]?: StandIn })[STAND_IN]);
     this.profiles = configuration.profiles;
     const doubts = new Doubts(
-      {
-        profiles: this.profiles,
-        components: () => metComponents(this.#registry.selectors()),
-        keys: () => this.#graph.keysRead(),
-      },
+      { profiles: this.profiles, components: () => metComponents(this.#registry.selectors()) },
       () => (this.#graph.isStarting() && this.#graph.isOpen() ? undefined : this.#graph.snapshot()),
       (warning) => this.#events.emit("warning", warning),
     );
@@ -96,8 +92,10 @@ export class VrAppContext implements AppContext {
   }
 
   props(namespace: string): PropsView {
-    let view = this.#views.get(namespace);
-    if (view === undefined) this.#views.set(namespace, (view = new PropsView(this.#graph, namespace)));
+    const known = this.#views.get(namespace);
+    if (known !== undefined) return known;
+    const view = new PropsView(this.#graph.properties, namespace);
+    this.#views.set(namespace, view);
     return view;
   }
 
@@ -130,7 +128,7 @@ export class VrAppContext implements AppContext {
     const root = options?.root ?? false;
     if (typeof root !== "boolean") throw badArgument("The option root of a scope", "true or false", root);
     const given = options?.given === undefined ? undefined : Given.forScope(options.given, this.#registry);
-    return this.#graph.scope(work, name, given, root);
+    return this.#graph.scopes.run(work, name, given, root);
   }
 
   reload(): Promise<ReloadReport> {
@@ -145,7 +143,10 @@ export class VrAppContext implements AppContext {
     let selector = this.#evictable(component);
     return this.#reloader.evict({
       // An earlier swap in the queue may have built it, or evicted it already.
-      evicted: () => (selector = this.#evictable(component)).registration().declaration,
+      evicted: () => {
+        selector = this.#evictable(component);
+        return selector.registration().declaration;
+      },
       published: () => this.#registry.forget(selector),
     });
   }
@@ -207,7 +208,7 @@ export class VrAppContext implements AppContext {
       const advice = isComponentClass(component) ? `Write evict(new ${nameOf(component)}(context)).` : undefined;
       throw badArgument("The argument of evict()", "a component of this context", component, advice);
     }
-    selector.requireEvictable();
+    requireEvictable(selector.registration());
     return selector;
   }
 

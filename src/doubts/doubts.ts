@@ -10,6 +10,7 @@ import { invalidProperty } from "../props/values/property-errors.js";
 import { BOOLEAN } from "../props/values/value-types.js";
 import { entryDoubts, requireNoRetypedEntry } from "./entries.js";
 import type { Evidence, MetComponents } from "./evidence.js";
+import { KeysRead } from "./keys-read.js";
 import { keyDoubts, secretFileDoubts } from "./keys.js";
 import { outrankedEditDoubts } from "./outranked-edits.js";
 import { profileDoubts } from "./profiles.js";
@@ -60,6 +61,7 @@ export function fileDoubts(snapshot: Snapshot, profiles: readonly string[]): Ver
 
 /** Looks for one context's doubts at the moments when they can show, says each once, and refuses under `verano.strict`. */
 export class Doubts implements Reviewer {
+  readonly keys = new KeysRead();
   private readonly said = new Set<string>();
   /** The doubts about the code, which no edit removes. */
   private readonly standing = new Map<string, VeranoError>();
@@ -103,7 +105,7 @@ export class Doubts implements Reviewer {
     const doubts = this.aboutUse(snapshot, !quietly);
     this.refuse(doubts, snapshot);
     if (quietly) return;
-    this.reviewed = { app: snapshot.table("app"), reads: this.evidence.keys().count(), components: this.components };
+    this.reviewed = { app: snapshot.table("app"), reads: this.keys.count(), components: this.components };
     this.say(doubts);
   }
 
@@ -126,7 +128,7 @@ export class Doubts implements Reviewer {
 
   aboutUse(snapshot: Snapshot, isComplete: boolean): VeranoError[] {
     const { profiles } = this.evidence;
-    const [app, entries, read] = [snapshot.table("app"), snapshot.table(QUALIFIERS), this.evidence.keys()];
+    const [app, entries, read] = [snapshot.table("app"), snapshot.table(QUALIFIERS), this.keys];
     const doubts = [...this.standing.values()];
     const search = (find: () => VeranoError[]): void => {
       doubts.push(...foundBy(find, snapshot));

@@ -1,5 +1,4 @@
 import type { Selector } from "../graph/selector.js";
-import type { KeysRead } from "../graph/types.js";
 import type { Table } from "../props/model/table.js";
 import { located } from "../props/values/property-errors.js";
 import type { Candidates } from "../wires/candidates.js";
@@ -16,7 +15,6 @@ export type MetComponents = ReadonlyMap<string, MetComponent>;
 export interface Evidence {
   readonly profiles: readonly string[];
   components(): MetComponents;
-  keys(): KeysRead;
 }
 
 export function metComponents(selectors: readonly Selector[]): MetComponents {

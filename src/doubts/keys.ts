@@ -1,13 +1,13 @@
 import { asDoubt } from "../errors/doubt.js";
 import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
-import type { KeysRead } from "../graph/types.js";
 import { flattened } from "../props/layers/variable-layers.js";
 import { SOURCE_KINDS } from "../props/model/source-kind.js";
 import type { Table } from "../props/model/table.js";
 import { variableName } from "../props/model/variable-names.js";
 import { isSecret } from "../props/secrets/redaction.js";
 import { placeOf } from "./evidence.js";
+import type { KeysRead } from "./keys-read.js";
 import { isSlip } from "./near-miss.js";
 /** A longer key is not searched for near misses, which takes time in the square of its length. */
 const LONGEST_KEY = 200;

@@ -7,8 +7,17 @@ const LONGEST = 500;
  * was cut in half would no longer be found.
  */
 export function textOf(thrown: unknown, redact: (text: string) => string): string {
-  const text = redact(rawText(thrown));
+  const text = masked(rawText(thrown), redact);
   return text.length > LONGEST ? `${text.slice(0, LONGEST)}…` : text;
+}
+
+/** A message is made in the midst of cleaning up, which its own failure must not cut short. */
+function masked(text: string, redact: (text: string) => string): string {
+  try {
+    return redact(text);
+  } catch {
+    return "its message is left out, as the secrets in it could not be masked; see the cause";
+  }
 }
 
 function rawText(thrown: unknown): string {

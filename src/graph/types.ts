@@ -1,10 +1,10 @@
 /** The records that the layers above may import. Most are opaque to them, and are only passed back to the graph. */
 export type { FixedCells } from "./model/cell.js";
-export type { Declaration } from "./model/declaration.js";
+export { Declaration } from "./model/declaration.js";
 export type { Instance, Instances } from "./model/instances.js";
 export { type Outcome, givenOutcome } from "./model/outcome.js";
+export type { Place } from "./model/place.js";
 export type { GivenValues, Scope } from "./model/scope.js";
-export type { Observer, Reviewer, Settings } from "./model/settings.js";
+export type { Observer, Reviewer, Settings, Witness } from "./model/settings.js";
 export type { SwapRequest } from "./swapping/change.js";
 export type { SwapResult } from "./swapping/swap.js";
-export type { KeysRead } from "./tracking/keys-read.js";

@@ -102,7 +102,7 @@ function runWithin<T>(ends: readonly ResponseEnd[], index: number, work: () => T
   const { graph, scope } = ends[index]!;
   const inner = index === ends.length - 1 ? work : () => runWithin(ends, index + 1, work);
   // Entering a scope that has ended would switch the storage on, with nothing left to switch it off.
-  return scope.ended ? graph.outside(inner) : graph.runIn(scope, inner);
+  return scope.ended ? graph.outside(inner) : graph.scopes.enter(scope, inner);
 }
 
 function ending(method: Method): Method {

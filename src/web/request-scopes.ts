@@ -44,13 +44,13 @@ export class RequestScopes<Request> {
       .pop()?.scope;
     let scope: Scope;
     try {
-      scope = graph.openScope("request", this.#given && Given.forScope(this.#given(request), this.#registry), around);
+      scope = graph.scopes.open("request", this.#given && Given.forScope(this.#given(request), this.#registry), around);
     } catch (error) {
-      graph.runIn(around, () => next(error as Error));
+      graph.scopes.enter(around, () => next(error as Error));
       return;
     }
     join(raw, response, new ResponseEnd(graph, scope, raw, response, this.#hangUpMs));
     if (this.#watchesEnd) watchEnd(response);
-    graph.runIn(scope, next);
+    graph.scopes.enter(scope, next);
   }
 }

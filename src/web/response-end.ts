@@ -72,7 +72,7 @@ export class ResponseEnd implements OpenRequest {
   }
 
   isCaller(): boolean {
-    return this.graph.isIn(this.scope);
+    return this.graph.scopes.contains(this.scope);
   }
 
   /** Waits for the handler after the client has hung up, for `hangUpMs` at most. */
@@ -97,7 +97,7 @@ export class ResponseEnd implements OpenRequest {
 
   private end(): void {
     this.connection?.remove(this);
-    this.graph.endScope(this.scope);
+    void this.graph.scopes.end(this.scope);
   }
 }
 

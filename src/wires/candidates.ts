@@ -1,4 +1,5 @@
 import type { AppContext, Wire } from "../contracts/app-context.js";
+import type { Lifetime } from "../contracts/component-graph.js";
 import { didYouMean } from "../errors/suggestion.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { Instances } from "../graph/types.js";
@@ -15,6 +16,7 @@ export class Candidates implements Instances {
   constructor(
     private readonly context: AppContext,
     private readonly component: string,
+    private readonly lifetime: Lifetime,
     declared: Candidate[],
   ) {
     this.ranked = declared.length > 1 ? declared.sort(byRank) : declared;
@@ -22,10 +24,6 @@ export class Candidates implements Instances {
 
   isEligible({ conditions }: Candidate): boolean {
     return conditions.length === 0 || conditions.some((wire) => isActive(wire, this.context, this.component));
-  }
-
-  hasNoAlternative(): boolean {
-    return this.ranked.length === 1 && this.ranked[0]!.conditions.length === 0;
   }
 
   /** Of several instances with the qualifier, an eligible one goes first. */
@@ -62,7 +60,12 @@ export class Candidates implements Instances {
     const { component, context, ranked } = this;
     const path = [component];
     if (ranked.length === 0) {
-      const message = `${component} has no instances. Pass it a factory after the context, or give it a value with new Given(${component}, …).`;
+      const given = `new Given(${component}, …)`;
+      const message =
+        this.lifetime === "scoped"
+          ? `This scope was not given a value for ${component}, which has no factory. Pass one where the scope is opened: ` +
+            `context.scope(work, { given: [${given}] }), or the option given of requestScope() or fastifyScope().`
+          : `${component} has no instances. Pass it a factory after the context, or give it a value with ${given}.`;
       return new VeranoError("NO_CANDIDATE", message, { path });
     }
     const known = this.profiles();

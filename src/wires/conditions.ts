@@ -2,8 +2,8 @@ import type { AppContext, ComponentClass, Wire } from "../contracts/app-context.
 import { badArgument } from "../errors/arguments.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { isComponentClass, nameOf, selectorOf } from "../graph/component-type.js";
-import { MASK } from "../props/secrets/secret.js";
 import { looksSecret } from "../props/secrets/secret-names.js";
+import { MASK } from "../props/secrets/secret.js";
 import { BOOLEAN } from "../props/values/value-types.js";
 import { BuiltInWire, describeWire, isActive, requireWire } from "./built-in-wire.js";
 import { Mark } from "./marks.js";
@@ -73,7 +73,7 @@ export class ComponentWire extends BuiltInWire {
   }
 
   isActive(context: AppContext): boolean {
-    return selectorOf(new this.#component(context))!.isAvailable();
+    return selectorOf(new this.#component(context))!.hasChoice("all");
   }
 
   /** @internal */

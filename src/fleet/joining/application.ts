@@ -31,7 +31,7 @@ export class ContextApplication implements Application {
   ) {}
 
   hasStarted(): boolean {
-    const firstStart = this.graph.firstStart();
+    const firstStart = this.graph.phase.firstStart;
     return firstStart === "over" || (firstStart === "ahead" && this.graph.hasBuilt());
   }
 

@@ -13,7 +13,7 @@ import { type Identity, Member } from "../rules/member.js";
 import { ContextApplication, standInOf } from "./application.js";
 import type { ReleaseCache } from "./cache.js";
 import { holdingWarnings } from "./early-warnings.js";
-import { type FirstRelease, firstRelease, PATIENCE_MS } from "./first-release.js";
+import { firstRelease, type FirstRelease, PATIENCE_MS } from "./first-release.js";
 
 /** How long `start()` and `close()` wait for etcd to hear of them. */
 const TELLING_MS = 2000;
@@ -66,10 +66,10 @@ export class JoinedContext extends VrAppContext {
 
   override async start(...components: readonly (ComponentClass | readonly ComponentClass[])[]): Promise<void> {
     const { graph } = this[REGISTRY]();
-    const before = graph.firstStart();
+    const before = graph.phase.firstStart;
     const starting = super.start(...components);
     // Inside a factory or a hook, a call only builds, and does not count as the first.
-    const isFirst = before !== graph.firstStart();
+    const isFirst = before !== graph.phase.firstStart;
     await starting;
     if (!isFirst) return;
     const told = graph.outside(() => this.#member.started()).then(() => this.#connection.cache.written);

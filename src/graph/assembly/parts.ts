@@ -1,112 +1,124 @@
+import type { ComponentGraph } from "../../contracts/component-graph.js";
+import type { Status } from "../../contracts/status.js";
+import { Progress } from "../../platform/progress.js";
+import { ReadChecks } from "../../props/reads/read-checks.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
+import { Lookup } from "../asking/lookup.js";
+import { PropertyReads } from "../asking/property-reads.js";
 import { ActiveBuilds } from "../building/active-builds.js";
 import { Builder } from "../building/builder.js";
 import type { HookKind } from "../building/factory-argument.js";
-import { FastPath } from "../building/fast-path.js";
-import { PostponedChoices } from "../building/postponed-choices.js";
+import { Following } from "../building/following.js";
 import { Choices } from "../choosing/choices.js";
 import { Demands } from "../choosing/demands.js";
 import { Closer } from "../closing/closer.js";
 import { Hooks } from "../closing/hooks.js";
 import { Owners } from "../closing/owners.js";
+import { FastPath } from "../fast-path/fast-path.js";
 import { Catalog } from "../generations/catalog.js";
 import { Generations } from "../generations/generations.js";
 import { Visibility } from "../generations/visibility.js";
+import { Shutdown } from "../lifecycle/shutdown.js";
+import { Startup } from "../lifecycle/startup.js";
+import { Teardown } from "../lifecycle/teardown.js";
+import type { Cell } from "../model/cell.js";
+import type { Generation } from "../model/generation.js";
 import type { Node } from "../model/node.js";
 import { Phase } from "../model/phase.js";
-import { PlainPlace } from "../model/place.js";
-import { Progress } from "../model/progress.js";
+import type { Place } from "../model/place.js";
 import type { Settings } from "../model/settings.js";
+import { ShortCuts } from "../model/short-cuts.js";
 import { SwapLog } from "../model/swap-log.js";
+import { describe } from "../reporting/description.js";
+import { HealthCheck } from "../reporting/health.js";
+import { statusOf } from "../reporting/status.js";
 import { Scopes } from "../scopes/scopes.js";
 import { Probes } from "../starting/probes.js";
 import { Starter } from "../starting/starter.js";
-import { KeysRead } from "../tracking/keys-read.js";
-import { ReadChecks } from "../tracking/read-checks.js";
+import { Drafts } from "../swapping/drafts.js";
+import { Pinned } from "../swapping/pinned.js";
+import { Rebuilder } from "../swapping/rebuilder.js";
+import { SwapQueue } from "../swapping/swap-queue.js";
 import { Tracker } from "../tracking/tracker.js";
 
+export type Parts = ReturnType<typeof assemble>;
+
 /**
- * Constructs and connects the parts of one context's graph. Each part depends only on those constructed before it,
- * except for three callbacks: the tracker calls the fast path, the closer calls the scopes, and `Visibility` calls the
- * builder.
+ * Constructs and connects the parts of one context's graph. Each depends only on those before it, except for two
+ * callbacks: the closer calls the scopes, and `Visibility` calls the builder.
  */
-export class Parts {
-  readonly tracker: Tracker = new Tracker((run) => this.fastPath.nodeOf(run));
-  readonly phase = new Phase();
-  readonly progress = new Progress();
-  readonly catalog = new Catalog();
-  readonly checks = new ReadChecks();
-  readonly keys = new KeysRead();
-  readonly demands = new Demands();
-  readonly log = new SwapLog();
-  readonly settings: Settings;
-  readonly choices: Choices;
-  readonly hooks: Hooks;
-  readonly closer: Closer;
-  readonly owners: Owners;
-  readonly generations: Generations;
-  readonly scopes: Scopes;
-  readonly starter: Starter;
-  readonly probes: Probes;
-  readonly visibility: Visibility;
-  readonly builds: ActiveBuilds;
-  readonly builder: Builder;
-  readonly fastPath: FastPath;
-  readonly postponed: PostponedChoices;
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- It would only repeat the last statement.
+export function assemble(snapshot: Snapshot, settings: Settings) {
+  const { context, observer, reviewer } = settings;
+  const phase = new Phase();
+  const progress = new Progress();
+  const log = new SwapLog();
+  const shortCuts = new ShortCuts();
+  const tracker = new Tracker(shortCuts);
+  const catalog = new Catalog();
+  const checks = new ReadChecks();
+  const demands = new Demands();
+  const choices = new Choices(reviewer);
+  const hooks = new Hooks(settings, tracker);
+  const closer: Closer = new Closer(observer, hooks, progress, (scope) => scopes.release(scope));
+  const owners = new Owners(closer, phase);
+  const generations = new Generations(snapshot, settings, shortCuts, closer, progress);
+  const scopes = new Scopes(observer, tracker, generations, closer, phase, progress);
+  const starter = new Starter(settings, tracker, generations, hooks, progress);
+  const probes = new Probes(settings, tracker, progress);
+  const choose = (choice: Cell, generation: Generation): Node => builder.obtainIn(generation, choice);
+  const visibility = new Visibility(generations, catalog, choose, () => starter.wakeAll());
+  const builds = new ActiveBuilds(
+    settings,
+    shortCuts,
+    tracker,
+    generations,
+    visibility,
+    closer,
+    owners,
+    starter,
+    progress,
+  );
+  const following = new Following(tracker, visibility, builds, closer, progress);
+  const builder = new Builder(
+    context,
+    tracker,
+    generations,
+    visibility,
+    builds,
+    following,
+    choices,
+    demands,
+    phase,
+    addHook,
+  );
+  const fastPath = new FastPath(settings, shortCuts, tracker, visibility, builds, builder);
+  const lookup = new Lookup(observer, phase, tracker, generations, builder);
+  const properties = new PropertyReads(reviewer.keys, phase, tracker, generations, builds, checks);
+  const pinned = new Pinned(catalog, visibility, tracker, choices);
+  const drafts = new Drafts(catalog, generations, visibility, builds, closer, owners, starter);
+  const rebuilder = new Rebuilder(catalog, checks, demands, tracker, builder, builds, pinned, probes, progress);
+  const tools = { settings, phase, progress, log, catalog, generations, starter, pinned, drafts, rebuilder };
+  const swaps = new SwapQueue(tools, tracker, builds);
+  const startup = new Startup(settings, phase, progress, tracker, generations, builds, starter, probes);
+  const teardown = new Teardown(shortCuts, progress, catalog, generations, scopes, builds, closer, owners);
+  const shutdown = new Shutdown(settings, phase, progress, tracker, scopes, builds, closer, swaps, teardown);
+  const health = new HealthCheck(settings, phase, progress, catalog, starter, probes);
 
-  constructor(snapshot: Snapshot, settings: Settings) {
-    const { tracker, phase, progress, catalog } = this;
-    this.settings = settings;
-    this.choices = new Choices(settings.reviewer);
-    this.hooks = new Hooks(settings, tracker);
-    this.closer = new Closer(settings.observer, this.hooks, progress, (scope) => this.scopes.release(scope));
-    this.owners = new Owners(this.closer, phase);
-    this.generations = new Generations(snapshot, settings, tracker, this.closer, progress);
-    this.scopes = new Scopes(settings.observer, tracker, this.generations, this.closer, phase, progress);
-    this.starter = new Starter(settings, tracker, this.generations, this.hooks, progress);
-    this.probes = new Probes(settings, tracker, progress);
-    this.visibility = new Visibility(
-      this.generations,
-      catalog,
-      (choice, generation) => this.builder.obtain(choice, new PlainPlace(generation, true), true),
-      () => this.starter.wake(),
-    );
-    this.builds = new ActiveBuilds(
-      settings,
-      tracker,
-      this.generations,
-      this.visibility,
-      this.closer,
-      this.owners,
-      this.starter,
-      progress,
-    );
-    const { generations, visibility, builds, choices, closer, demands } = this;
-    this.builder = new Builder(
-      settings.context,
-      tracker,
-      generations,
-      visibility,
-      builds,
-      choices,
-      closer,
-      (node, kind, hook) => this.register(node, kind, hook),
-      this.starter.calls,
-      phase,
-      progress,
-      demands,
-    );
-    this.fastPath = new FastPath(settings, tracker, visibility, builds, this.builder);
-    this.postponed = new PostponedChoices(generations, this.builder);
-  }
-
-  /** Gives a factory's hook to the part that runs it. */
-  private register(node: Node, kind: HookKind, hook: () => unknown): void {
-    if (kind === "onCheck") return this.probes.add(node, hook);
-    this.owners.addHook(node, (target) => {
-      if (kind === "onStart") this.starter.add(target, hook);
-      else if (kind === "onStop") this.hooks.addStopper(target, hook);
-      else (target.closers ??= []).push(hook);
+  function addHook(node: Node, kind: HookKind, hook: () => unknown): void {
+    if (kind === "onCheck") return probes.add(node, hook);
+    owners.addHook(node, (target) => {
+      if (kind === "onStart") starter.add(target, hook);
+      else if (kind === "onStop") hooks.addStopper(target, hook);
+      else if (target.closers === undefined) target.closers = [hook];
+      else target.closers.push(hook);
     });
   }
+
+  const forSelectors = { shortCuts, fastPath, lookup, builder, demands };
+  const status = (): Status => statusOf(phase, log, catalog, generations, scopes, builds);
+  const description = (place: Place | undefined): ComponentGraph =>
+    describe(place, generations.seenFrom(place), catalog, visibility, owners);
+  const doors = { properties, scopes, swaps, startup, shutdown, health, status, description, forSelectors };
+  return { phase, progress, tracker, catalog, choices, closer, generations, starter, ...doors };
 }

@@ -1,37 +1,39 @@
 import { badArgument, isClass } from "../../errors/arguments.js";
 import { textOf } from "../../errors/thrown.js";
 import { amendError, VeranoError } from "../../errors/verano-error.js";
-import { ignore, isPromise } from "../../platform/promises.js";
+import type { Progress } from "../../platform/progress.js";
+import { isPromise } from "../../platform/promises.js";
+import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { Closer } from "../closing/closer.js";
+import { link } from "../closing/links.js";
 import type { Owners } from "../closing/owners.js";
 import { disposerOf, isObject } from "../closing/shared-values.js";
 import type { Generations } from "../generations/generations.js";
 import type { Visibility } from "../generations/visibility.js";
+import type { Cell } from "../model/cell.js";
+import type { FactoryCall } from "../model/factory-call.js";
 import type { Generation } from "../model/generation.js";
 import { infoOf, labelOf } from "../model/labels.js";
-import { Node } from "../model/node.js";
-import { State } from "../model/outcome.js";
-import type { Progress } from "../model/progress.js";
+import { Node, setValue, whenEnded } from "../model/node.js";
+import { isPending, State } from "../model/outcome.js";
+import type { Place } from "../model/place.js";
 import type { Settings } from "../model/settings.js";
+import type { ShortCuts } from "../model/short-cuts.js";
 import type { Starter } from "../starting/starter.js";
 import { isUnsettled } from "../tracking/cycles.js";
 import type { Tracker } from "../tracking/tracker.js";
 import { givenUp, lostValue, uncloseable } from "./build-errors.js";
-
-/** Resolves when a pending build has ended, whether it succeeded or failed. */
-export function whenEnded(node: Node): Promise<void> {
-  return (node.value as Promise<unknown>).then(ignore, ignore);
-}
+import { passOnEarlyAsk } from "./early-asks.js";
 
 /** Takes a build from what its factory returned or threw to its end: ready, failed, or given up. */
 export class ActiveBuilds {
   readonly pending = new Set<Node>();
   /** How many `built` events are being emitted. */
-  announcing = 0;
-  private readonly warned = new WeakSet<Node>();
+  private announcing = 0;
 
   constructor(
     private readonly settings: Settings,
+    private readonly shortCuts: ShortCuts,
     private readonly tracker: Tracker,
     private readonly generations: Generations,
     private readonly visibility: Visibility,
@@ -41,37 +43,66 @@ export class ActiveBuilds {
     private readonly progress: Progress,
   ) {}
 
-  begin(node: Node): void {
+  pendingIn(generation: Generation): Node[] {
+    return [...this.pending].filter((node) => node.generation === generation);
+  }
+
+  /** Whether a factory, or a listener of `built`, is on the call stack. A generation must not change under either. */
+  isInBuild(): boolean {
+    return this.tracker.isInFactory() || this.announcing > 0;
+  }
+
+  /** Begins a build of the long way. */
+  begin(node: Node, caller: Node | undefined): void {
+    this.shortCuts.block();
+    this.starter.calls.noteBuild(node, caller);
+    this.open(node, caller);
+  }
+
+  /** Begins the node of a call on the fast path. What that calls may still take the fast path too. */
+  open(node: Node, caller: Node | undefined): void {
     this.tracker.beginPlace();
-    this.tracker.busy++;
-    if (node.scope !== undefined) node.scope.holds++;
+    node.hold();
+    node.scope?.hold();
+    if (caller !== undefined) link(caller, node);
+  }
+
+  /** Gives the node of a call whose factory has ended on the fast path, for `returned` or `failed` to finish. */
+  takeOver(call: FactoryCall): Node {
+    const node = call.toNode();
+    this.shortCuts.block();
+    return node;
+  }
+
+  /** Code in the place has read a property or asked for a component, which may end someone's wait for its build. */
+  noteStep(place: Place | undefined): void {
+    if (place instanceof Node && isPending(place)) this.progress.notify();
   }
 
   /** Only a native promise makes a build async: a Fastify server or a query builder has a `then` and is a value. */
-  returned(node: Node, result: unknown): void {
-    if (node.cell.instance !== undefined && isPromise(result)) {
-      this.await(node, result);
-      return;
-    }
+  returned(node: Node, result: unknown): Node {
+    if (node.cell.instance !== undefined && isPromise(result)) return this.await(node, result);
     try {
-      node.value = node.awaited = node.cell.instance === undefined ? result : this.accept(node, result);
+      setValue(node, node.cell.instance === undefined ? result : this.accept(node, result));
     } catch (cause) {
       throw this.failed(node, cause);
     }
     this.succeed(node);
+    return node;
   }
 
   /** This is a separate method because a closure inside `returned` would cost every build an allocation. */
-  private await(node: Node, result: Promise<unknown>): void {
+  private await(node: Node, result: Promise<unknown>): Node {
     node.cell.isAsync = true;
-    this.defer(node, () => this.awaiting(node, result));
+    this.defer(node, State.Awaiting, () => this.awaiting(node, result));
+    return node;
   }
 
   /** Makes the node pending on `work`, which runs in the node's place and must end the build. */
-  defer(node: Node, work: () => Promise<unknown>): void {
+  defer(node: Node, state: State, work: () => Promise<unknown>): void {
     const generation = node.generation!;
-    node.state = State.Pending;
-    generation.holds++;
+    node.state = state;
+    generation.hold();
     this.pending.add(node);
     node.value = this.tracker.storage.run(node, work);
     // The swap reports the failures of its own builds.
@@ -83,13 +114,15 @@ export class ActiveBuilds {
    */
   awaiting(node: Node, result: Promise<unknown>): Promise<unknown> {
     const reject = async (cause: unknown): Promise<never> => {
-      if (node.state !== State.Pending) throw givenUp(node);
-      const error = this.explain(node, cause);
-      await this.drop(node, error);
+      if (!isPending(node)) throw givenUp(node);
+      const { snapshot } = node.generation!;
+      const closing = this.drop(node, cause);
+      const error = this.explain(node, snapshot);
+      await closing;
       throw error;
     };
     return result.then((arrived) => {
-      if (node.state !== State.Pending) {
+      if (!isPending(node)) {
         this.owners.closeLate(node.cell, arrived);
         throw givenUp(node);
       }
@@ -106,18 +139,11 @@ export class ActiveBuilds {
     }, reject);
   }
 
-  /** Reports the build's failure as a warning, once. It is for a build whose promise may have reached no caller. */
-  warnOfFailure(node: Node): void {
-    if (this.warned.has(node)) return;
-    this.warned.add(node);
-    (node.value as Promise<unknown>).catch((error: VeranoError) => this.settings.observer.emit("warning", error));
-  }
-
   /** Ends a build whose factory threw, and returns the error that the caller must throw. */
   failed(node: Node, cause: unknown): VeranoError {
-    const error = this.explain(node, cause);
-    void this.drop(node, error);
-    return error;
+    const { snapshot } = node.generation!;
+    void this.drop(node, cause);
+    return this.explain(node, snapshot);
   }
 
   /** Stops waiting for pending builds, and closes what they have so far, dependents first. */
@@ -125,7 +151,7 @@ export class ActiveBuilds {
     for (const node of nodes) this.isolate(node);
     const closings: Promise<void>[] = [];
     const drop = (node: Node): Promise<void> | undefined => {
-      const closing = node.state === State.Pending ? this.drop(node, givenUp(node)) : undefined;
+      const closing = isPending(node) ? this.drop(node, givenUp(node)) : undefined;
       if (closing === undefined) return undefined;
       closings.push(closing);
       // What it needs must not wait for all of `closing`, which includes the closers of its other needs.
@@ -166,7 +192,8 @@ export class ActiveBuilds {
    * its own generation, and keeps what it asks for from being recorded as a demand.
    */
   private isolate(node: Node): void {
-    const place = (node.outer = this.tracker.enter(node.generation, true));
+    const place = this.tracker.enter(node.generation, true);
+    node.outer = place;
     void whenEnded(node).then(() => this.tracker.leave(place));
   }
 
@@ -188,7 +215,7 @@ export class ActiveBuilds {
     } catch (cause) {
       throw cause instanceof VeranoError
         ? cause
-        : this.wrap(node, `The option intercept failed on ${labelOf(node.cell)}`, cause);
+        : this.wrap(node.generation!.snapshot, `The option intercept failed on ${labelOf(node.cell)}`, cause);
     }
     if (wrapper === undefined && value !== undefined) this.settings.observer.emit("warning", lostValue(node));
     if (node.share !== undefined && isObject(wrapper)) this.closer.sharedValues.alias(wrapper, node.share);
@@ -204,15 +231,13 @@ export class ActiveBuilds {
       this.visibility.promote(node, generation);
     if (node.cell.instance !== undefined && this.settings.observer.hasBuiltListener) this.announce(node);
     this.owners.stopIfLate(node);
-    if (node.holds > 1) node.holds--;
-    else if (node.shared || node.outer instanceof Node) void this.closer.release([node]);
+    if (node.shared || node.outer instanceof Node) void this.closer.release([node]);
     else this.owners.keep(node);
     this.conclude(generation, wasPending);
   }
 
   /**
    * Emits `built`. The caller does not have the object yet, so a swap that a listener asks for must not start now.
-   * Raising `depth` defers it, as if a factory were still on the stack.
    */
   private announce(node: Node): void {
     this.announcing++;
@@ -224,15 +249,15 @@ export class ActiveBuilds {
    * Marks a build as failed, and runs its clean-up. The node stays in the needs of its callers, because what it read
    * decides whether it would fail again after a swap.
    */
-  private drop(node: Node, error: VeranoError): Promise<void> | undefined {
+  private drop(node: Node, cause: unknown): Promise<void> | undefined {
     const generation = node.generation!;
     const wasPending = this.leave(node, State.Failed);
     if (node.shared) this.visibility.remove(node);
     node.shared = false;
-    node.awaited = error;
-    node.serial = ++this.visibility.serial;
+    node.awaited = cause;
+    node.serial = this.visibility.nextSerial();
     // The factory may have failed before awaiting a dependency's promise, which must not become an unhandled rejection.
-    for (const need of node.needs ?? []) if (need.state === State.Pending) void whenEnded(need);
+    for (const need of node.needs ?? []) if (isPending(need)) void whenEnded(need);
     const closing = this.closer.abandon(node);
     this.conclude(generation, wasPending);
     return closing;
@@ -243,11 +268,11 @@ export class ActiveBuilds {
    * pending build still holds its generation until `conclude`.
    */
   private leave(node: Node, state: State): boolean {
-    const wasPending = node.state === State.Pending && this.pending.delete(node);
+    const wasPending = isPending(node) && this.pending.delete(node);
     node.state = state;
     node.ended = true;
     node.generation = undefined;
-    this.tracker.busy--;
+    this.shortCuts.unblock();
     return wasPending;
   }
 
@@ -260,22 +285,26 @@ export class ActiveBuilds {
     this.starter.run();
   }
 
-  private explain(node: Node, cause: unknown): VeranoError {
-    const { name } = node.cell.declaration;
-    const factory = node.cell.instance?.factory;
-    if (isClass(factory))
-      return amendError(
-        badArgument(`The factory of ${name}`, "a function", factory, `Write () => new ${factory.name}().`),
-        { within: name },
-      );
-    const culprit = node.cell.instance === undefined ? `A wire of ${name}` : `The factory of ${labelOf(node.cell)}`;
-    return amendError(cause instanceof VeranoError ? cause : this.wrap(node, `${culprit} failed`, cause), {
-      within: name,
-    });
+  /** Words the error of a build that has been dropped. That comes first, so that a failure here leaves nothing half done. */
+  private explain(node: Node, snapshot: Snapshot): VeranoError {
+    const cause = node.awaited;
+    const error = amendError(this.errorOf(node.cell, cause, snapshot), { within: node.cell.declaration.name });
+    passOnEarlyAsk(cause, error);
+    node.awaited = error;
+    return error;
   }
 
-  private wrap(node: Node, what: string, cause: unknown): VeranoError {
-    const { snapshot } = node.generation!;
+  private errorOf(cell: Cell, cause: unknown, snapshot: Snapshot): VeranoError {
+    const { name } = cell.declaration;
+    const factory = cell.instance?.factory;
+    if (isClass(factory))
+      return badArgument(`The factory of ${name}`, "a function", factory, `Write () => new ${factory.name}().`);
+    if (cause instanceof VeranoError) return cause;
+    const culprit = factory === undefined ? `A wire of ${name}` : `The factory of ${labelOf(cell)}`;
+    return this.wrap(snapshot, `${culprit} failed`, cause);
+  }
+
+  private wrap(snapshot: Snapshot, what: string, cause: unknown): VeranoError {
     return new VeranoError(
       "BUILD_FAILED",
       `${what}: ${textOf(cause, (raw) => this.settings.redact(snapshot.redact(raw)))}`,
@@ -290,8 +319,10 @@ function dependentsFirst(nodes: readonly Node[]): Node[] {
   for (const need of nodes.flatMap(needsOf)) waitedFor.set(need, waitedFor.get(need)! + 1);
   const order = nodes.filter((node) => waitedFor.get(node) === 0);
   for (const node of order) {
-    for (const need of needsOf(node))
-      if (waitedFor.set(need, waitedFor.get(need)! - 1).get(need) === 0) order.push(need);
+    for (const need of needsOf(node)) {
+      waitedFor.set(need, waitedFor.get(need)! - 1);
+      if (waitedFor.get(need) === 0) order.push(need);
+    }
   }
   return order;
 }

@@ -2,33 +2,27 @@ import type { AppContext } from "../../contracts/app-context.js";
 import type { BuildTools } from "../../contracts/build.js";
 import { type Choices, nextOf } from "../choosing/choices.js";
 import { type Demands, endOfChain } from "../choosing/demands.js";
-import type { Closer } from "../closing/closer.js";
-
-import { link, linkOnce } from "../closing/links.js";
+import { linkOnce } from "../closing/links.js";
 import type { Generations } from "../generations/generations.js";
 import type { Visibility } from "../generations/visibility.js";
 import type { Cell } from "../model/cell.js";
 import type { Generation } from "../model/generation.js";
 import { chosenCells, Node, takeValue } from "../model/node.js";
 import { State } from "../model/outcome.js";
-import { closedError, type Phase } from "../model/phase.js";
-import type { Place } from "../model/place.js";
-import type { Progress } from "../model/progress.js";
-import type { Run } from "../model/run.js";
+import type { Phase } from "../model/phase.js";
+import { type Place, PlainPlace } from "../model/place.js";
 import { addToScope, isAlive, ROOT_ADVICE } from "../model/scope.js";
 import { homeOf, scopedNode } from "../scopes/scope-lookup.js";
-import type { StartCalls } from "../starting/start-call.js";
 import { cycleError, isUnsettled, waitingChain } from "../tracking/cycles.js";
 import type { Tracker } from "../tracking/tracker.js";
 import type { ActiveBuilds } from "./active-builds.js";
 import { closedTo, SWAP_FAILED } from "./build-errors.js";
-import { FactoryArgument, type FactoryServices, type HookKind } from "./factory-argument.js";
-import { Following } from "./following.js";
+import { FactoryArgument, type FactoryServices } from "./factory-argument.js";
+import type { Following } from "./following.js";
 
 /** Gives a caller the node of a cell, running the factory if there is none, and records who needed whom. */
 export class Builder implements FactoryServices {
   readonly get: BuildTools["get"] = (component) => this.context.get(component);
-  private readonly following: Following;
 
   constructor(
     readonly context: AppContext,
@@ -36,27 +30,22 @@ export class Builder implements FactoryServices {
     private readonly generations: Generations,
     private readonly visibility: Visibility,
     private readonly builds: ActiveBuilds,
+    private readonly following: Following,
     private readonly choices: Choices,
-    closer: Closer,
-    private readonly register: (node: Node, kind: HookKind, hook: () => unknown) => void,
-    private readonly startCalls: StartCalls,
-    private readonly phase: Phase,
-    private readonly progress: Progress,
     private readonly demands: Demands,
-  ) {
-    this.following = new Following(
-      tracker,
-      visibility,
-      builds,
-      closer,
-      progress,
-      (node) => new FactoryArgument(this, node),
-    );
-  }
+    private readonly phase: Phase,
+    /** Gives a factory's hook to the part that runs it. */
+    readonly addHook: FactoryServices["addHook"],
+  ) {}
 
   /** The long way to an object or a choice. */
   obtain(cell: Cell, place: Place | undefined, shared: boolean): Node {
     return this.runIfNew(this.findOrBegin(cell, place, shared));
+  }
+
+  /** A singleton or a choice, for the engine's own work in a generation. */
+  obtainIn(generation: Generation, cell: Cell): Node {
+    return this.obtain(cell, new PlainPlace(generation, true), true);
   }
 
   /**
@@ -76,17 +65,12 @@ export class Builder implements FactoryServices {
       throw this.builds.failed(node, cause);
     }
     this.tracker.pop();
-    this.builds.returned(node, result);
-    return node;
-  }
-
-  addHook(build: Node | Run, kind: HookKind, hook: () => unknown): void {
-    this.register(build instanceof Node ? build : this.tracker.nodeOf(build), kind, hook);
+    return this.builds.returned(node, result);
   }
 
   next(cell: Cell): unknown {
     const { name, lifetime } = cell.declaration;
-    if (this.phase.now === "closed") throw closedError(`The next instance of ${name} was asked for`, [name]);
+    if (this.phase.now === "closed") throw this.phase.closedError(`The next instance of ${name} was asked for`, [name]);
     const place = this.tracker.place();
     const [next] = chosenCells(this.obtain(nextOf(cell), place, true));
     if (next === undefined) throw endOfChain(cell);
@@ -99,10 +83,10 @@ export class Builder implements FactoryServices {
 
   /** The first half of `obtain`. A node that comes back `Running` is new, and on the stack: `runIfNew` must follow. */
   findOrBegin(cell: Cell, place: Place | undefined, shared: boolean): Node {
-    const generation = place?.generation ?? this.generations.current;
+    const generation = this.generations.seenFrom(place);
     if (generation.discarded) throw closedTo(cell, SWAP_FAILED);
     const caller = place instanceof Node ? place : undefined;
-    if (caller?.state === State.Pending) this.progress.notify();
+    this.builds.noteStep(caller);
     if (!shared) return this.begin(this.unshared(cell, place, generation), caller);
 
     const scope =
@@ -115,13 +99,13 @@ export class Builder implements FactoryServices {
     if (found !== undefined) return this.reuse(found, caller);
 
     if (cell.instance !== undefined && this.phase.isPastDraining())
-      throw closedError(`${cell.declaration.name} was asked for`, [cell.declaration.name]);
+      throw this.phase.closedError(`${cell.declaration.name} was asked for`, [cell.declaration.name]);
     const leader =
       scope || this.builds.pending.size === 0 ? undefined : this.following.leaderFor(cell, generation, caller);
     const node = this.begin(new Node(cell, true, generation, scope, scope === undefined, scope), caller);
     if (scope === undefined) this.visibility.place(generation, node);
     else addToScope(scope, node);
-    if (leader !== undefined) this.following.follow(node, leader);
+    if (leader !== undefined) this.following.follow(node, leader, new FactoryArgument(this, node));
     return node;
   }
 
@@ -150,17 +134,14 @@ export class Builder implements FactoryServices {
     const home = cell.declaration.lifetime === "scoped" ? place!.scope : undefined;
     const node =
       home === undefined ? this.unshared(cell, place, current) : new Node(cell, true, current, home, false, home);
-    this.builds.begin(node);
-    if (place instanceof Node) link(place, node);
+    this.builds.open(node, place instanceof Node ? place : undefined);
     if (home !== undefined) addToScope(home, node);
     return node;
   }
 
   private begin(node: Node, caller: Node | undefined): Node {
     this.tracker.push(node.cell);
-    this.builds.begin(node);
-    if (this.startCalls.open.size > 0) this.startCalls.noteBuild(node, caller);
-    if (caller !== undefined) link(caller, node);
+    this.builds.begin(node, caller);
     return node;
   }
 }

@@ -2,10 +2,9 @@ import type { AppContext } from "../../contracts/app-context.js";
 import type { Build, BuildTools } from "../../contracts/build.js";
 import { badArgument } from "../../errors/arguments.js";
 import type { PropsView } from "../../props/views/props-view.js";
-
 import type { Cell } from "../model/cell.js";
-import { Node } from "../model/node.js";
-import { Run } from "../model/run.js";
+import type { FactoryCall } from "../model/factory-call.js";
+import type { Node } from "../model/node.js";
 
 export type HookKind = "onCheck" | "onStart" | "onStop" | "onClose";
 
@@ -20,16 +19,16 @@ const EXAMPLES: Readonly<Record<HookKind, string>> = {
 export interface FactoryServices {
   readonly context: AppContext;
   readonly get: BuildTools["get"];
-  addHook(build: Node | Run, kind: HookKind, hook: () => unknown): void;
+  addHook(node: Node, kind: HookKind, hook: () => unknown): void;
   next(cell: Cell): unknown;
 }
 
 /** A factory's argument. Most factories use little of it, so each member is made only when it is taken. */
 export class FactoryArgument implements BuildTools<never> {
   readonly #services: FactoryServices;
-  readonly #build: Node | Run;
+  readonly #build: FactoryCall;
 
-  constructor(services: FactoryServices, build: Node | Run) {
+  constructor(services: FactoryServices, build: FactoryCall) {
     this.#services = services;
     this.#build = build;
   }
@@ -69,23 +68,17 @@ export class FactoryArgument implements BuildTools<never> {
 
   get consumer(): string | undefined {
     const { declaration } = this.#build.cell;
-    let consumer = consumerOf(this.#build);
+    let consumer = this.#build.consumer();
     // The instances that `next()` chains together are all built for whoever asked for the first.
-    while (consumer?.cell.declaration === declaration) consumer = consumerOf(consumer);
+    while (consumer?.cell.declaration === declaration) consumer = consumer.consumer();
     return consumer?.cell.declaration.name;
   }
 }
 
-function registrar(services: FactoryServices, build: Node | Run, kind: HookKind): (hook: () => unknown) => void {
+function registrar(services: FactoryServices, build: FactoryCall, kind: HookKind): (hook: () => unknown) => void {
   return (hook) => {
     if (typeof hook !== "function")
       throw badArgument(`The argument of ${kind}()`, `a function, such as ${EXAMPLES[kind]}`, hook);
-    services.addHook(build, kind, hook);
+    services.addHook(build.toNode(), kind, hook);
   };
-}
-
-/** The build that an unshared object is made for. */
-function consumerOf(build: Node | Run): Node | Run | undefined {
-  if (build instanceof Run) return build.cell.declaration.lifetime === "scoped" ? undefined : build.caller;
-  return build.outer instanceof Node ? build.outer : undefined;
 }

@@ -1,11 +1,11 @@
+import type { Progress } from "../../platform/progress.js";
 import type { Closer } from "../closing/closer.js";
 import { link } from "../closing/links.js";
 import type { Visibility } from "../generations/visibility.js";
 import type { Cell } from "../model/cell.js";
 import type { Generation } from "../model/generation.js";
 import type { Node } from "../model/node.js";
-import { State } from "../model/outcome.js";
-import type { Progress } from "../model/progress.js";
+import { isPending, State } from "../model/outcome.js";
 import { waitingChain } from "../tracking/cycles.js";
 import type { Tracker } from "../tracking/tracker.js";
 import type { ActiveBuilds } from "./active-builds.js";
@@ -23,7 +23,6 @@ export class Following {
     private readonly builds: ActiveBuilds,
     private readonly closer: Closer,
     private readonly progress: Progress,
-    private readonly argumentFor: (node: Node) => FactoryArgument,
   ) {}
 
   /** Finds a leader that the caller can wait for without creating a cycle. */
@@ -38,28 +37,23 @@ export class Following {
    * Waits for another generation's build of the same cell, and takes its object if it fits, so that a swap in the
    * middle of a build does not make two of a singleton. Otherwise the factory runs after all.
    */
-  follow(node: Node, first: Node): void {
+  follow(node: Node, first: Node, argument: FactoryArgument): void {
     const { cell } = node;
     const generation = node.generation!;
     this.tracker.pop();
-    link(node, first);
-    this.builds.defer(node, async () => {
-      let leader: Node | undefined = first;
-      while (leader?.state === State.Pending) {
-        const followed: Node = leader;
+    this.setLeader(node, first);
+    this.builds.defer(node, State.Following, async () => {
+      while (node.leader !== undefined && isPending(node.leader)) {
+        const { leader } = node;
         // Stop waiting once the leader has read a value that differs in this generation: it may be hanging on that very
         // value, such as the address of a dead server.
-        await this.progress.until(
-          () => followed.state !== State.Pending || !this.visibility.fits(followed, generation, true),
-        );
-        if (node.state !== State.Pending) return this.builds.awaiting(node, Promise.resolve());
+        await this.progress.until(() => !isPending(leader) || !this.visibility.fitsSoFar(leader, generation));
+        if (node.state !== State.Following) return this.builds.awaiting(node, Promise.resolve());
         // Another follower of the same leader may have begun a build that suits this generation better.
-        leader = this.visibility.fitting(generation, cell) ?? this.leaderFor(cell, generation, node);
-        const former = node.needs!.splice(0);
-        if (leader !== undefined) link(node, leader);
-        void this.closer.release(former);
+        this.setLeader(node, this.visibility.fitting(generation, cell) ?? this.leaderFor(cell, generation, node));
       }
-      if (leader === undefined) return this.builds.awaiting(node, this.buildAfterAll(node));
+      const { leader } = node;
+      if (leader === undefined) return this.builds.awaiting(node, this.buildAfterAll(node, argument));
       const value = leader.awaited;
       this.visibility.replace(generation, node, leader);
       this.builds.forward(node);
@@ -67,10 +61,19 @@ export class Following {
     });
   }
 
-  private buildAfterAll(node: Node): Promise<unknown> {
+  /** A follower needs its leader, and nothing else. */
+  private setLeader(node: Node, leader: Node | undefined): void {
+    const former = node.needs?.splice(0) ?? [];
+    node.leader = leader;
+    if (leader !== undefined) link(node, leader);
+    void this.closer.release(former);
+  }
+
+  private buildAfterAll(node: Node, argument: FactoryArgument): Promise<unknown> {
+    node.state = State.Awaiting;
     return new Promise((resolve) => {
       if (node.generation!.discarded) throw closedTo(node.cell, SWAP_FAILED);
-      resolve(node.cell.instance!.factory.call(undefined, this.argumentFor(node)));
+      resolve(node.cell.instance!.factory.call(undefined, argument));
     });
   }
 }

@@ -1,12 +1,11 @@
+import type { Progress } from "../../platform/progress.js";
 import { ignore } from "../../platform/promises.js";
+import { drive, type Steps } from "../../platform/steps.js";
 import { infoOf } from "../model/labels.js";
-import type { Node } from "../model/node.js";
+import { type Node, setValue } from "../model/node.js";
 import { State } from "../model/outcome.js";
-import type { Progress } from "../model/progress.js";
 import type { Scope } from "../model/scope.js";
 import type { Observer } from "../model/settings.js";
-import type { Steps } from "../model/steps.js";
-import { drive } from "../model/steps.js";
 import type { Hooks } from "./hooks.js";
 import { SharedValues } from "./shared-values.js";
 
@@ -35,7 +34,7 @@ export class Closer {
 
   constructor(
     private readonly observer: Observer,
-    private readonly hooks: Hooks,
+    readonly hooks: Hooks,
     private readonly progress: Progress,
     private readonly releaseScope: (scope: Scope) => void,
   ) {}
@@ -45,13 +44,13 @@ export class Closer {
    * hook delays only what its node holds; the promise is for all of them.
    */
   release(nodes: Node[]): Promise<void> | undefined {
-    let waits: Promise<void>[] | undefined;
+    const waits: Promise<void>[] = [];
     for (let node = nodes.pop(); node !== undefined; node = nodes.pop()) {
       if (!letGo(node)) continue;
       const wait = this.close(node, nodes, node.shared || node.closers !== undefined || node.share !== undefined);
-      if (wait !== undefined) (waits ??= []).push(wait);
+      if (wait !== undefined) waits.push(wait);
     }
-    return waits && Promise.all(waits).then(ignore);
+    return waits.length === 0 ? undefined : Promise.all(waits).then(ignore);
   }
 
   /** Closes a build that failed or is given up, whoever holds it. */
@@ -63,7 +62,7 @@ export class Closer {
   /** Tells a node, and the transients built for it, to stop taking work. Each stays open until it has. */
   stop(node: Node): void {
     if (this.hooks.isStoppable(node)) {
-      node.holds++;
+      node.hold();
       this.stopping++;
       const release = (): void => {
         this.stops.delete(node);
@@ -95,7 +94,7 @@ export class Closer {
 
   /** Lets go of a transient that has nothing to close. Its object lives on, so it is not marked as closed. */
   forget(node: Node): void {
-    node.holds = 0;
+    if (!node.letGo()) return;
     for (const need of node.needs ?? []) {
       if (need.state > State.Ready || !keepsOpen(node, need)) continue;
       if (need.shared) void this.release([need]);
@@ -145,8 +144,12 @@ export class Closer {
     if (node.needs !== undefined) for (const need of node.needs) if (keepsOpen(node, need)) freed.push(need);
     // A timer or socket that the factory opened keeps the node reachable; it must not keep more. What an unshared node
     // read stays, as that is part of what its owner depends on.
-    if (node.shared) node.needs = node.reads = undefined;
-    if (node.cell.instance !== undefined && node.state === State.Closed) node.value = node.awaited = undefined;
+    if (node.shared) {
+      node.needs = undefined;
+      node.reads = undefined;
+    }
+    if (node.cell.instance !== undefined && node.state === State.Closed) setValue(node, undefined);
+    if (node.shared && node.scope === undefined) node.cell.declaration.clearCaches();
     if (node.scope !== undefined) this.releaseScope(node.scope);
     if (announced && node.cell.instance !== undefined && this.observer.hasClosedListener)
       this.observer.emit("closed", infoOf(node.cell));
@@ -155,7 +158,7 @@ export class Closer {
 
 /** Drops one hold, and tells whether the node is thereby closed. */
 function letGo(node: Node): boolean {
-  if (--node.holds > 0 || node.state > State.Ready) return false;
+  if (!node.letGo() || node.state > State.Ready) return false;
   node.state = State.Closed;
   if (node.cell.current === node) node.cell.current = undefined;
   return true;

@@ -8,7 +8,7 @@ export function link(caller: Node, need: Node): void {
   if (needs === undefined) caller.needs = [need];
   else if (needs.length === 1) caller.needs = [needs[0]!, need];
   else needs.push(need);
-  if (keepsOpen(caller, need)) need.holds++;
+  if (keepsOpen(caller, need)) need.hold();
 }
 
 /** Like `link`, but skips a node that was linked recently, because a loop may ask for a shared node again and again. */

@@ -16,7 +16,6 @@ export class Owners {
 
   constructor(
     private readonly closer: Closer,
-
     private readonly phase: Phase,
   ) {}
 
@@ -33,7 +32,7 @@ export class Owners {
    * `onClose` runs at once.
    */
   addHook(node: Node, attach: (target: Node) => void): void {
-    const held = node.state <= State.Ready && node.holds > 0;
+    const held = node.state <= State.Ready && node.isHeld();
     const inUse = !held && node.state === State.Ready && (node.scope === undefined || isAlive(node.scope));
     const target = held ? node : carrierNode(node.cell, inUse ? node.scope : undefined, node.serial);
     if (node.state > State.Ready) target.start = node.start;
@@ -84,7 +83,7 @@ function isDiscarded(node: Node): boolean {
 /** Makes a node whose only purpose is to carry a hook or a value that must be closed. */
 function carrierNode(cell: Cell, scope: Scope | undefined, serial: number): Node {
   const node = finishedNode(cell, scope, serial);
-  node.holds = 1;
-  if (scope) scope.holds++;
+  node.hold();
+  scope?.hold();
   return node;
 }

@@ -10,7 +10,8 @@ export class SharedValues {
   join(node: Node, value: object, closeable: boolean): void {
     let share = this.byValue.get(value);
     // A value with no holders left has been closed; a factory that returns it again has reopened it, as a pool does.
-    if (share === undefined || share.holders === 0) this.byValue.set(value, (share = { value, holders: 0, closeable }));
+    if (share === undefined || share.holders === 0) share = { value, holders: 0, closeable };
+    this.byValue.set(value, share);
     share.holders++;
     share.closeable ||= closeable;
     node.share = share;
@@ -33,7 +34,9 @@ export class SharedValues {
   leave(node: Node): (() => unknown) | undefined {
     const share = node.share;
     node.share = undefined;
-    if (share === undefined || --share.holders > 0 || !share.closeable) return undefined;
+    if (share === undefined) return undefined;
+    share.holders--;
+    if (share.holders > 0 || !share.closeable) return undefined;
     return () => disposerOf(share.value)?.call(share.value);
   }
 }

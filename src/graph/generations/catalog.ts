@@ -90,9 +90,8 @@ export class Catalog {
 }
 
 function entry<Key, Value>(map: Map<Key, Value>, key: Key, Empty: new () => Value): Value {
-  let value = map.get(key);
-  if (value === undefined) map.set(key, (value = new Empty()));
-  return value;
+  if (!map.has(key)) map.set(key, new Empty());
+  return map.get(key)!;
 }
 
 function without<Key>(map: Map<Key, Set<Node>> | undefined, key: Key, node: Node): void {

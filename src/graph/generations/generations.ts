@@ -1,14 +1,15 @@
 import { VeranoError } from "../../errors/verano-error.js";
+import type { Progress } from "../../platform/progress.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { Closer } from "../closing/closer.js";
 import { Generation } from "../model/generation.js";
 import { listed, namesOf } from "../model/labels.js";
 import { type Node, oldestFirst } from "../model/node.js";
 import { State } from "../model/outcome.js";
-import type { Progress } from "../model/progress.js";
+import type { Place } from "../model/place.js";
 import { ROOT_ADVICE } from "../model/scope.js";
 import type { Settings } from "../model/settings.js";
-import type { Tracker } from "../tracking/tracker.js";
+import type { ShortCuts } from "../model/short-cuts.js";
 
 /**
  * Keeps the current generation, the old ones that scopes still see, and the draft of a swap. It ends each one when it
@@ -26,7 +27,7 @@ export class Generations {
   constructor(
     snapshot: Snapshot,
     private readonly settings: Settings,
-    private readonly tracker: Tracker,
+    private readonly shortCuts: ShortCuts,
     private readonly closer: Closer,
     private readonly progress: Progress,
   ) {
@@ -40,15 +41,22 @@ export class Generations {
     return this.draft ? [...this.old, this.draft] : [...this.old];
   }
 
+  /** The generation that code in the place sees. */
+  seenFrom(place: Place | undefined): Generation {
+    return place?.generation ?? this.current;
+  }
+
   beginDraft(snapshot: Snapshot): Generation {
-    this.tracker.busy++;
-    return (this.draft = new Generation(this.current.id + 1, snapshot));
+    this.shortCuts.block();
+    this.draft = new Generation(this.current.id + 1, snapshot);
+    return this.draft;
   }
 
   discard(draft: Generation): Promise<void> | undefined {
-    this.draft = draft.draft = undefined;
+    this.draft = undefined;
+    draft.draft = undefined;
     draft.discarded = true;
-    this.tracker.busy--;
+    this.shortCuts.unblock();
     return this.closer.release(takeOwn(draft));
   }
 
@@ -56,10 +64,11 @@ export class Generations {
   advance(draft: Generation): void {
     const previous = this.current;
     this.current = draft;
-    this.draft = draft.draft = undefined;
-    // An old generation keeps the tracker busy, as the draft did.
-    if (previous.holds > 0) this.old.add(previous);
-    else this.tracker.busy--;
+    this.draft = undefined;
+    draft.draft = undefined;
+    // An old generation blocks the short cuts, as the draft did.
+    if (previous.isHeld()) this.old.add(previous);
+    else this.shortCuts.unblock();
     if (this.old.size > 0)
       this.deadlines.set(draft.id, setTimeout(() => this.expire(draft.id), this.settings.drainMs).unref());
   }
@@ -72,13 +81,13 @@ export class Generations {
     for (const generation of this.old) {
       if (node.since > generation.id || generation.own.has(node.cell)) continue;
       generation.own.set(node.cell, node);
-      node.holds++;
+      node.hold();
     }
   }
 
   release(generation: Generation): void {
-    if (--generation.holds > 0 || generation === this.current || !this.old.delete(generation)) return;
-    this.tracker.busy--;
+    if (!generation.letGo() || generation === this.current || !this.old.delete(generation)) return;
+    this.shortCuts.unblock();
     const [oldest = this.current] = this.old;
     for (const [id, timer] of this.deadlines) {
       if (id > oldest.id) break;

@@ -1,10 +1,20 @@
+import { stillHolds } from "../../props/reads/recording-table.js";
 import type { Cell } from "../model/cell.js";
 import type { Generation } from "../model/generation.js";
-import { chosenCells, leaderOf, type Node } from "../model/node.js";
-import { State } from "../model/outcome.js";
-import { stillHolds } from "../tracking/reads.js";
+import { chosenCells, type Node } from "../model/node.js";
+import { isPending, State } from "../model/outcome.js";
 import type { Catalog } from "./catalog.js";
 import type { Generations } from "./generations.js";
+
+/** One test of whether a node fits: the nodes that it has looked at, and the needs that the generation lacks but accepts. */
+interface Walk {
+  readonly visited: Set<Node>;
+  readonly missing: Map<Cell, Node>;
+}
+
+function newWalk(): Walk {
+  return { visited: new Set(), missing: new Map() };
+}
 
 /**
  * Decides which node of a singleton or a choice each generation sees. Swaps, old scopes and builds that outlast a swap
@@ -17,7 +27,7 @@ export class Visibility {
   constructor(
     private readonly generations: Generations,
     private readonly catalog: Catalog,
-    /** Evaluates a choice in a generation. */
+    /** Gives a generation's result of a choice, which is worked out once, for whoever asks first. */
     private readonly choose: (choice: Cell, generation: Generation) => Node,
     /** Hears that a finished node has become current. */
     private readonly onCurrent: () => void,
@@ -28,27 +38,26 @@ export class Visibility {
     const seen = this.seen(generation, cell);
     if (seen !== undefined || (this.generations.old.size === 0 && this.generations.draft === undefined)) return seen;
     const node = this.fitting(generation, cell);
-    if (node !== undefined) this.place(generation, node);
+    if (node !== undefined) this.takeOver(generation, node);
     return node;
   }
 
   /** A node of another generation that this one may take over. */
   fitting(generation: Generation, cell: Cell): Node | undefined {
-    return this.elsewhere(cell).find((node) => this.accepts(generation, node));
+    return this.elsewhere(cell).find((node) => this.accepts(generation, node, newWalk()));
   }
 
   /** The pending builds of the cell in other generations that fit this one so far, and so are worth waiting for. */
   *leaders(generation: Generation, cell: Cell): Iterable<Node> {
     for (const node of this.elsewhere(cell)) {
-      if (node.state === State.Pending && this.mayTake(generation, node) && this.fits(node, generation, true))
-        yield node;
+      if (isPending(node) && this.mayTake(generation, node) && this.fitsSoFar(node, generation)) yield node;
     }
   }
 
   /** Makes the node the one that the generation sees for its cell. The generation takes a hold on it. */
   place(generation: Generation, node: Node): void {
     const { current } = this.generations;
-    node.holds++;
+    node.hold();
     if (generation !== current && (generation.draft || !node.cell.pinned)) {
       generation.own.set(node.cell, node);
       return;
@@ -72,13 +81,18 @@ export class Visibility {
    */
   replace(generation: Generation, pending: Node, node: Node): void {
     this.remove(pending);
-    this.place(generation, node);
+    this.takeOver(generation, node);
     if (this.generations.old.has(generation)) this.promote(node, generation);
+  }
+
+  nextSerial(): number {
+    this.serial++;
+    return this.serial;
   }
 
   /** Notes that a node has finished, or has become current after it did. */
   finished(node: Node): void {
-    node.serial = ++this.serial;
+    node.serial = this.nextSerial();
     if (node.cell.current === node) this.catalog.add(node);
   }
 
@@ -91,40 +105,46 @@ export class Visibility {
       .everyCell()
       .filter((choice) => !choice.instance && chosenCells(this.seen(old, choice) ?? undefined).includes(cell));
     if (choices.length === 0 || choices.some((choice) => this.chosenIn(current, choice)?.includes(cell)))
-      this.adopt(current, node);
+      this.takeOver(current, node);
   }
 
-  /** Places a node of another generation in this one, if it fits. */
-  private adopt(generation: Generation, node: Node): boolean {
-    if (!this.accepts(generation, node)) return false;
+  /** Whether all that the node read and needed is the same in the generation. It gives no object to any generation. */
+  fits(node: Node, generation: Generation): boolean {
+    return this.agrees(node, generation, false, newWalk());
+  }
+
+  /** As `fits`, but an unfinished dependency is judged by what it has read until now. */
+  fitsSoFar(node: Node, generation: Generation): boolean {
+    return this.agrees(node, generation, true, newWalk());
+  }
+
+  /** If the node of another generation fits this one, places it here, after those of its needs that are missing. */
+  private takeOver(generation: Generation, node: Node): void {
+    const walk = newWalk();
+    if (!this.accepts(generation, node, walk)) return;
+    for (const need of walk.missing.values()) if (!this.seen(generation, need.cell)) this.place(generation, need);
     this.place(generation, node);
-    return true;
   }
 
-  private accepts(generation: Generation, node: Node): boolean {
+  private accepts(generation: Generation, node: Node, walk: Walk): boolean {
     if (!node.shared || node.state > State.Ready || generation.discarded) return false;
-    return (
-      node.cell.pinned || (node.state === State.Ready && this.mayTake(generation, node) && this.fits(node, generation))
-    );
+    if (node.cell.pinned) return true;
+    return node.state === State.Ready && this.mayTake(generation, node) && this.agrees(node, generation, false, walk);
   }
 
-  /**
-   * Whether all that the node read and needed is the same in the generation. With `soFar`, an unfinished dependency is
-   * judged by what it has read until now; without it, a node with such a dependency does not fit.
-   */
-  fits(node: Node, generation: Generation, soFar = false, walked = new Set<Node>()): boolean {
-    if (walked.has(node)) return true;
-    walked.add(node);
+  private agrees(node: Node, generation: Generation, soFar: boolean, walk: Walk): boolean {
+    if (walk.visited.has(node)) return true;
+    walk.visited.add(node);
     // If a follower's leader does not fit the follower's own generation, the follower will drop it. The leader's reads
     // then do not count, and the follower has none of its own yet.
-    const leader = node.state === State.Pending ? leaderOf(node) : undefined;
-    if (leader !== undefined && !this.fits(leader, node.generation!, true)) return true;
+    if (node.state === State.Following && !this.fitsSoFar(node.leader!, node.generation!)) return true;
     for (const read of node.reads ?? []) if (!stillHolds(read, generation.snapshot)) return false;
     for (const need of node.needs ?? []) {
       const unfinished = need.state < State.Ready && !need.cell.pinned;
       if ((unfinished && !soFar) || (need.state === State.Failed && generation.draft?.forces(need.cell))) return false;
-      const byContent = unfinished || !need.shared || (soFar && this.isUndecided(generation, need.cell));
-      if (!(byContent ? this.fits(need, generation, soFar, walked) : this.sees(generation, need))) return false;
+      const isUndecided = soFar && this.seen(generation, need.cell)?.state === State.Following;
+      const byContent = unfinished || !need.shared || isUndecided;
+      if (!(byContent ? this.agrees(need, generation, soFar, walk) : this.sees(generation, need, walk))) return false;
     }
     return true;
   }
@@ -149,24 +169,20 @@ export class Visibility {
     return (generation.draft ? generation.draft.keeps(current) : current.since <= generation.id) ? current : undefined;
   }
 
-  /** Whether the generation's node for the cell is a follower that is still waiting for its leader. */
-  private isUndecided(generation: Generation, cell: Cell): boolean {
-    const seen = this.seen(generation, cell);
-    return seen?.state === State.Pending && leaderOf(seen) !== undefined;
-  }
-
   /**
    * Whether the generation gives the same dependency as `need`. Choices are compared by their results, so that a
    * changed key that leaves a choice the same rebuilds nothing.
    */
-  private sees(generation: Generation, need: Node): boolean {
+  private sees(generation: Generation, need: Node, walk: Walk): boolean {
     if (need.cell.instance === undefined) {
       const before = chosenCells(need);
       const now = this.chosenIn(generation, need.cell);
       return now?.length === before.length && now.every((cell, index) => cell === before[index]);
     }
     const seen = this.seen(generation, need.cell);
-    return seen === undefined ? this.adopt(generation, need) : seen === need;
+    if (seen !== undefined) return seen === need;
+    if (!walk.missing.has(need.cell) && this.accepts(generation, need, walk)) walk.missing.set(need.cell, need);
+    return walk.missing.get(need.cell) === need;
   }
 
   /**
@@ -187,7 +203,7 @@ export class Visibility {
    * that build's generation has ended.
    */
   private elsewhere(cell: Cell): Node[] {
-    const withLeaders = (node: Node | null | undefined): Node[] => (node ? [...withLeaders(leaderOf(node)), node] : []);
+    const withLeaders = (node: Node | null | undefined): Node[] => (node ? [...withLeaders(node.leader), node] : []);
     const others = this.generations.others().filter(({ draft }) => !draft?.isRehearsal);
     return [cell.current, ...others.map(({ own }) => own.get(cell))].flatMap(withLeaders);
   }

@@ -1,13 +1,19 @@
 import { VeranoError } from "../../errors/verano-error.js";
-import { ignore, isPromise } from "../../platform/promises.js";
-import type { Parts } from "../assembly/parts.js";
+import type { Progress } from "../../platform/progress.js";
+import { ignore } from "../../platform/promises.js";
+import { drive, type Steps } from "../../platform/steps.js";
+import type { ActiveBuilds } from "../building/active-builds.js";
+import { patiently } from "../building/early-asks.js";
+import type { Generations } from "../generations/generations.js";
 import type { Declaration } from "../model/declaration.js";
 import { listed, namesOf } from "../model/labels.js";
 import { isCurrent, type Node, oldestFirst } from "../model/node.js";
-import { closedError } from "../model/phase.js";
-import { drive, type Steps } from "../model/steps.js";
-import { isDecided, type ProbeRun, verdictOn } from "../starting/probes.js";
+import type { Phase } from "../model/phase.js";
+import type { Settings } from "../model/settings.js";
+import { isDecided, type ProbeRun, type Probes, stopWaitingFor } from "../starting/probes.js";
 import { StartCall } from "../starting/start-call.js";
+import type { Starter } from "../starting/starter.js";
+import type { Tracker } from "../tracking/tracker.js";
 
 const SLOW_START_MS = 10_000;
 
@@ -21,40 +27,57 @@ export interface StartPlan {
 
 /** The course of `start()`: build, check, and then start. The caller must close the context if it fails. */
 export class Startup {
-  constructor(private readonly parts: Parts) {}
+  constructor(
+    private readonly settings: Settings,
+    private readonly phase: Phase,
+    private readonly progress: Progress,
+    private readonly tracker: Tracker,
+    private readonly generations: Generations,
+    private readonly builds: ActiveBuilds,
+    private readonly starter: Starter,
+    private readonly probes: Probes,
+  ) {}
 
   async run(plan: StartPlan): Promise<void> {
-    const { phase, progress, starter, tracker } = this.parts;
-    const call = new StartCall();
+    const { phase, starter, tracker } = this;
     // Inside a factory or a hook it only builds, or it would wait for the code that called it.
     if (tracker.isInsideWork()) return drive(this.build(plan, undefined));
     const isFirst = phase.firstStart === "ahead";
     if (isFirst) phase.firstStart = "running";
+    const call = new StartCall();
     starter.calls.open.add(call);
+    try {
+      const running = this.begin(plan, call);
+      if (running !== undefined) await running;
+      this.requireOpen();
+    } catch (error) {
+      // The call stays open, so that nothing of it starts before the context has closed.
+      if (phase.now === "open") phase.startFailure = error;
+      throw error;
+    }
+    starter.endCall(call);
+    if (isFirst) phase.firstStart = "over";
+  }
+
+  /** If the steps have to wait, gives a promise of their end, or of the context's closing. */
+  private begin(plan: StartPlan, call: StartCall): Promise<void> | undefined {
+    const { phase, progress } = this;
     const probing: ProbeRun[] = [];
     const running = drive(this.steps(plan, call, probing));
-    if (running !== undefined) {
-      const slow = setTimeout(() => this.warnOfWait(probing), SLOW_START_MS);
-      let over = false;
-      try {
-        await Promise.race([running, progress.until(() => over || phase.now !== "open")]);
-      } finally {
-        over = true;
-        clearTimeout(slow);
-        progress.notify();
-      }
-    }
-    this.requireOpen();
-    // After a failure the call stays open, so that nothing of it starts before the context has closed.
-    starter.calls.open.delete(call);
-    if (isFirst) phase.firstStart = "over";
+    if (running === undefined) return undefined;
+    const slow = setTimeout(() => this.warnOfWait(probing), SLOW_START_MS);
+    let over = false;
+    return Promise.race([running, progress.until(() => over || phase.now !== "open")]).finally(() => {
+      over = true;
+      clearTimeout(slow);
+      progress.notify();
+    });
   }
 
   private *steps(plan: StartPlan, call: StartCall, probing: ProbeRun[]): Steps {
     yield* this.build(plan, call);
-    this.parts.settings.reviewer.built(this.parts.generations.current.snapshot, false);
-    const { probes, starter } = this.parts;
-    if (probes.exist || starter.pending().length > 0) yield* this.check(call, probing);
+    this.settings.reviewer.built(this.generations.current.snapshot, false);
+    if (this.probes.exist || [...this.starter.pending()].length > 0) yield* this.check(call, probing);
     yield* this.start(plan, call);
   }
 
@@ -73,17 +96,18 @@ export class Startup {
 
   /** A swap may overtake the build, and leave the object to close with the old generation; it is then asked for again. */
   private *buildOne(ask: () => unknown, call: StartCall | undefined): Steps {
-    const { generations, starter } = this.parts;
+    const { generations, starter } = this;
     for (let began; began !== generations.current;) {
-      this.requireOpen();
       began = generations.current;
-      const value = call === undefined ? ask() : starter.calls.askFor(call, ask);
-      if (isPromise(value)) yield value;
+      yield* patiently(() => {
+        this.requireOpen();
+        return call === undefined ? ask() : starter.calls.askFor(call, ask);
+      });
     }
   }
 
   private *check(call: StartCall, probing: ProbeRun[]): Steps {
-    const { builds, phase, probes, progress, settings, starter } = this.parts;
+    const { builds, phase, probes, progress, settings, starter } = this;
     // A factory may have kept a promise without awaiting it, and that object must be checked too.
     const isBuilt = (): boolean => ![...builds.pending].some((node) => node.cell.current === node && call.owns(node));
     if (!isBuilt()) yield progress.until(() => isBuilt() || phase.now !== "open");
@@ -95,30 +119,30 @@ export class Startup {
       yield progress.within(() => isDecided(runs()) || phase.now !== "open", settings.swapMs, true);
     this.requireOpen();
     const bad = runs().find(({ failure }) => failure !== undefined) ?? runs().find(({ ended }) => !ended);
-    if (bad !== undefined) throw verdictOn(bad, settings.swapMs)!;
+    if (bad !== undefined) throw stopWaitingFor(bad, settings.swapMs)!;
   }
 
   /** Waits also for what it names and did not build, which another caller may have left starting. */
   private *start(plan: StartPlan, call: StartCall): Steps {
-    const { phase, progress, starter } = this.parts;
+    const { phase, progress, starter } = this;
     this.requireOpen();
-    call.released = true;
+    call.release();
     starter.run();
     const named = plan.named();
-    const obstacle = (): Node | undefined =>
-      starter.pending().find((node) => call.owns(node)) ?? starter.obstacle(currentObjects(named), false);
-    const failure = (): VeranoError | undefined => (call.failure ??= obstacle()?.start!.failure);
+    const obstacle = (): Node | undefined => starter.pendingOf(call) ?? starter.obstacle(currentObjects(named), false);
+    const failure = (): VeranoError | undefined => call.failure ?? obstacle()?.start!.failure;
     const isOver = (): boolean => phase.now !== "open" || failure() !== undefined || obstacle() === undefined;
     while (!isOver()) yield progress.until(isOver);
+    if (phase.now === "open") call.failure = failure();
     if (call.failure !== undefined) throw call.failure;
   }
 
   private warnOfWait(probing: readonly ProbeRun[]): void {
-    const { builds, settings, starter } = this.parts;
+    const { builds, settings, starter } = this;
     const waits = Object.entries({
       factory: [...builds.pending],
       onCheck: probing.filter(({ ended }) => !ended).map(({ node }) => node),
-      onStart: starter.pending().filter(({ start }) => start!.running !== undefined),
+      onStart: [...starter.pending()].filter(({ start }) => start!.running !== undefined),
     }).flatMap(([kind, nodes]) => (nodes.length === 0 ? [] : `the ${kind} of ${listed(namesOf(nodes))}`));
     const message =
       `start() is still waiting after ${SLOW_START_MS / 1000} s, for ${waits.join(" and ") || "a given promise"}. ` +
@@ -127,7 +151,7 @@ export class Startup {
   }
 
   private requireOpen(): void {
-    if (this.parts.phase.now !== "open") throw closedError("start() had not finished");
+    if (this.phase.now !== "open") throw this.phase.closedError("start() had not finished");
   }
 }
 

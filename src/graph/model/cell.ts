@@ -7,8 +7,6 @@ import type { Node } from "./node.js";
  * it is a choice: it computes which cells to use, and so is tracked, cached and swapped exactly as an object is.
  */
 export class Cell {
-  readonly declaration: Declaration;
-  readonly instance: Instance | undefined;
   readonly pinned: boolean;
   /** Its node in the current generation. Scoped and transient objects never sit here. */
   current: Node | undefined = undefined;
@@ -16,12 +14,13 @@ export class Cell {
   isAsync = false;
   /** The choice behind `next()`, once it is asked for. */
   next: Cell | undefined = undefined;
-  /** While its factory is on the call stack, its position there, from 1; else 0. */
-  depth = 0;
+  /** Whether its factory is on the call stack. */
+  isOnStack = false;
 
-  constructor(declaration: Declaration, instance: Instance | undefined) {
-    this.declaration = declaration;
-    this.instance = instance;
+  constructor(
+    readonly declaration: Declaration,
+    readonly instance: Instance | undefined,
+  ) {
     this.pinned = instance !== undefined && instance.pinned && declaration.lifetime === "singleton";
   }
 }

@@ -7,16 +7,10 @@ const NO_DEMANDS: readonly Demand[] = [];
 
 /** One component of one context: a subclass, or one key of it. */
 export class Declaration {
-  readonly name: string;
-  readonly lifetime: Lifetime;
-  /** For a scoped component, the name of the scopes that it lives in. Without one, it lives in the nearest. */
-  readonly home: string | undefined;
-  readonly instances: Instances;
   /** One for each instance, in rank order. */
   readonly cells: readonly Cell[];
-  private choice: Cell | undefined = undefined;
-  /** Whether the choice behind `instance()` has been put off until the first swap. */
-  postponed = false;
+  /** The choice behind `instance()`. */
+  readonly one: Cell = new Cell(this, undefined);
   /** The choice behind `all()`, once it is asked for. */
   all: Cell | undefined = undefined;
   demands = NO_DEMANDS;
@@ -26,17 +20,14 @@ export class Declaration {
   since = 0;
   until = Infinity;
 
-  constructor(name: string, lifetime: Lifetime, home: string | undefined, instances: Instances) {
-    this.name = name;
-    this.lifetime = lifetime;
-    this.home = home;
-    this.instances = instances;
+  constructor(
+    readonly name: string,
+    readonly lifetime: Lifetime,
+    /** For a scoped component, the name of the scopes that it lives in. Without one, it lives in the nearest. */
+    readonly home: string | undefined,
+    readonly instances: Instances,
+  ) {
     this.cells = instances.ranked.map((instance) => new Cell(this, instance));
-  }
-
-  /** The choice behind `instance()`. */
-  get one(): Cell {
-    return (this.choice ??= new Cell(this, undefined));
   }
 
   existsIn({ id }: { readonly id: number }): boolean {
@@ -45,9 +36,14 @@ export class Declaration {
 
   /** The cells of its instances and of all its choices. */
   everyCell(): Cell[] {
-    return [this.choice, this.all, ...this.cells.flatMap((cell) => [cell, cell.next])].filter(
+    return [this.one, this.all, ...this.cells.flatMap((cell) => [cell, cell.next])].filter(
       (cell) => cell !== undefined,
     );
+  }
+
+  /** Makes its selectors forget the object or the cell that they remember. */
+  clearCaches(): void {
+    for (const demand of this.demands) demand.clearCache();
   }
 
   /** Forgets how code outside singletons has asked for it. */

@@ -1,9 +1,10 @@
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { Cell } from "./cell.js";
+import { Held } from "./held.js";
 import type { Node } from "./node.js";
 
-/** One snapshot of the properties, and the objects that go with it. */
-export class Generation {
+/** One snapshot of the properties, and the objects that go with it. Open scopes and pending builds hold it. */
+export class Generation extends Held {
   readonly id: number;
   snapshot: Snapshot;
   /**
@@ -12,14 +13,13 @@ export class Generation {
    * closed because `drainMs` passed.
    */
   readonly own = new Map<Cell, Node | null>();
-  /** How many open scopes and pending builds see it. An old generation ends with the last of them. */
-  holds = 0;
   /** Set while this generation is a draft: a swap is building it, and has not published it yet. */
   draft: DraftRules | undefined = undefined;
   /** Set when its swap failed, or its rehearsal has ended. */
   discarded = false;
 
   constructor(id: number, snapshot: Snapshot) {
+    super();
     this.id = id;
     this.snapshot = snapshot;
   }
@@ -33,6 +33,4 @@ export interface DraftRules {
   keeps(node: Node): boolean;
   /** Whether the cell must be built anew, whatever it read. */
   forces(cell: Cell): boolean;
-  /** The builds that had not finished when a factory called `ready()` on them. */
-  readonly askedEarly: Node[];
 }

@@ -14,8 +14,6 @@ export interface Instances {
   /** In rank order. Rank is fixed; only eligibility changes. */
   readonly ranked: readonly Instance[];
   isEligible(instance: Instance): boolean;
-  /** Whether there is just one instance, and that has no condition. */
-  hasNoAlternative(): boolean;
   /** Throws `UNKNOWN_QUALIFIER` when no instance has the entry's qualifier. */
   qualified(entry: { readonly qualifier: string; readonly origin: string }): Instance;
   noCandidate(): VeranoError;

@@ -1,16 +1,16 @@
+import { ignore } from "../../platform/promises.js";
+import type { Read } from "../../props/reads/read.js";
 import type { Cell } from "./cell.js";
+import type { FactoryCall } from "./factory-call.js";
 import type { Generation } from "./generation.js";
+import { Held } from "./held.js";
 import { type Outcome, State } from "./outcome.js";
 import type { Place } from "./place.js";
-import type { Read, Reader } from "./read.js";
 import type { Scope } from "./scope.js";
 import type { Start } from "./start.js";
 
 /** How far back a node's reads or needs are searched, to keep a loop from recording the same one over and over. */
 export const LOOK_BACK = 32;
-
-/** Up to this many nodes, a linear search or an insertion sort beats a Map or `sort`. */
-export const FEW_NODES = 16;
 
 /** Counts the nodes that hand out one value, so that it is closed once, after the last of them. */
 export interface SharedValue {
@@ -19,16 +19,12 @@ export interface SharedValue {
   closeable: boolean;
 }
 
-/** One run of a factory or a choice: the place while it runs, and afterwards the result with all that it depends on. */
-export class Node implements Place, Outcome, Reader {
-  readonly cell: Cell;
-  /** False for a node that belongs to whatever asked for it: a transient, a `create()`d object, a failed build. */
-  shared: boolean;
-  generation: Generation | undefined;
-  readonly scope: Scope | undefined;
-  readonly tracked: boolean;
+/**
+ * One run of a factory or a choice: the place while it runs, and afterwards the result with all that it depends on.
+ * Generations, scopes and other nodes hold it open, and a build holds itself until it ends.
+ */
+export class Node extends Held implements Place, Outcome, FactoryCall {
   ended = false;
-  outer: Place | undefined;
   state: State = State.Running;
   value: unknown = undefined;
   /** For a failed node, its error. */
@@ -39,8 +35,8 @@ export class Node implements Place, Outcome, Reader {
   needs: Node[] | undefined = undefined;
   /** Whether it finished while something that it needs, however deep, was still building: it kept a promise. */
   finishedEarly = false;
-  /** How many generations, scopes and nodes keep it open. A build holds itself until it ends. At zero it closes. */
-  holds = 1;
+  /** Another generation's build of the same cell, which it follows, or whose object it has handed on. */
+  leader: Node | undefined = undefined;
   closers: (() => unknown)[] | undefined = undefined;
   share: SharedValue | undefined = undefined;
   start: Start | undefined = undefined;
@@ -51,19 +47,23 @@ export class Node implements Place, Outcome, Reader {
   until = 0;
 
   constructor(
-    cell: Cell,
-    shared: boolean,
-    generation: Generation | undefined,
-    scope: Scope | undefined,
-    tracked: boolean,
-    outer: Place | undefined,
+    readonly cell: Cell,
+    /** False for a node that belongs to whatever asked for it: a transient, a `create()`d object, a failed build. */
+    public shared: boolean,
+    public generation: Generation | undefined,
+    readonly scope: Scope | undefined,
+    readonly tracked: boolean,
+    public outer: Place | undefined,
   ) {
-    this.cell = cell;
-    this.shared = shared;
-    this.generation = generation;
-    this.scope = scope;
-    this.tracked = tracked;
-    this.outer = outer;
+    super();
+  }
+
+  consumer(): Node | undefined {
+    return this.outer instanceof Node ? this.outer : undefined;
+  }
+
+  toNode(): Node {
+    return this;
   }
 
   record(read: Read): void {
@@ -86,7 +86,6 @@ export function finishedNode(cell: Cell, scope: Scope | undefined, serial: numbe
   const node = new Node(cell, false, undefined, scope, false, undefined);
   node.state = State.Ready;
   node.ended = true;
-  node.holds = 0;
   node.serial = serial;
   return node;
 }
@@ -94,9 +93,13 @@ export function finishedNode(cell: Cell, scope: Scope | undefined, serial: numbe
 /** What `instance()` gives. An unshared node forgets it, so that only the caller keeps the object alive. */
 export function takeValue(outcome: Outcome): unknown {
   const { value } = outcome;
-  if (outcome instanceof Node && !outcome.shared && outcome.state === State.Ready)
-    outcome.value = outcome.awaited = undefined;
+  if (outcome instanceof Node && !outcome.shared && outcome.state === State.Ready) setValue(outcome, undefined);
   return value;
+}
+
+export function setValue(node: Node, value: unknown): void {
+  node.value = value;
+  node.awaited = value;
 }
 
 /** The singleton that the node is, or that it was built for as a transient, however indirectly. */
@@ -114,6 +117,11 @@ export function askedIn(node: Node): Generation | undefined {
   return place?.generation;
 }
 
+/** Resolves when a pending build has ended, whether it succeeded or failed. */
+export function whenEnded(node: Node): Promise<void> {
+  return (node.value as Promise<unknown>).then(ignore, ignore);
+}
+
 export function isCurrent(node: Node): boolean {
   return node.cell.current === node && node.state === State.Ready;
 }
@@ -123,21 +131,7 @@ export function chosenCells(choice: Node | undefined): readonly Cell[] {
   return (choice?.value as readonly Cell[] | undefined) ?? [];
 }
 
-/** Another generation's build of the same cell, if the node waits for it, or has done so, in place of running a factory. */
-export function leaderOf(node: Node): Node | undefined {
-  const first = node.needs?.[0];
-  return first?.cell === node.cell ? first : undefined;
-}
-
 /** Sorts in place into the order of completion. */
 export function oldestFirst(nodes: Node[]): Node[] {
-  if (nodes.length > FEW_NODES) return nodes.sort((a, b) => a.serial - b.serial);
-  // For the few nodes of a scope, `sort` would cost more than all the rest of ending it.
-  for (let i = 1; i < nodes.length; i++) {
-    const node = nodes[i]!;
-    let at = i;
-    for (; at > 0 && nodes[at - 1]!.serial > node.serial; at--) nodes[at] = nodes[at - 1]!;
-    nodes[at] = node;
-  }
-  return nodes;
+  return nodes.length > 1 ? nodes.sort((a, b) => a.serial - b.serial) : nodes;
 }

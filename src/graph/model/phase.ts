@@ -1,4 +1,4 @@
-import { VeranoError } from "../../errors/verano-error.js";
+import { VeranoError, withoutPathLine } from "../../errors/verano-error.js";
 
 /** How far the context is on its way to being closed. */
 export class Phase {
@@ -9,6 +9,8 @@ export class Phase {
   now: "open" | "draining" | "closing" | "closed" = "open";
   /** How far the first `start()` has got. */
   firstStart: "ahead" | "running" | "over" = "ahead";
+  /** Why a `start()` failed, and so closed the context. */
+  startFailure: unknown = undefined;
 
   /** Whether the context is open, and not in its first `start()`. */
   isServing(): boolean {
@@ -18,10 +20,17 @@ export class Phase {
   isPastDraining(): boolean {
     return this.now === "closing" || this.now === "closed";
   }
-}
 
-/** `what` is a phrase such as `ItemsComponent was asked for`. */
-export function closedError(what: string, path: readonly string[] = []): VeranoError {
-  const message = `${what}, but the context is closed. Finish the work before close(), or do it in a scope, which close() waits for.`;
-  return new VeranoError("CLOSED", message, { path });
+  /** `what` is a phrase such as `ItemsComponent was asked for`. */
+  closedError(what: string, path: readonly string[] = []): VeranoError {
+    const cause = this.startFailure;
+    if (!(cause instanceof VeranoError)) {
+      const message = `${what}, but the context is closed. Finish the work before close(), or do it in a scope, which close() waits for.`;
+      return new VeranoError("CLOSED", message, { path });
+    }
+    const message =
+      `${what}, but the context is closed, because start() failed: ${withoutPathLine(cause.message)}\n` +
+      "A closed context stays closed. To try again, make a new context.";
+    return new VeranoError("CLOSED", message, { path, cause });
+  }
 }

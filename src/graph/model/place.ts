@@ -18,14 +18,12 @@ export interface Place {
  * one.
  */
 export class PlainPlace implements Place {
-  readonly generation: Generation | undefined;
   readonly scope = undefined;
-  readonly tracked: boolean;
   ended = false;
   readonly outer = undefined;
 
-  constructor(generation: Generation | undefined, tracked: boolean) {
-    this.generation = generation;
-    this.tracked = tracked;
-  }
+  constructor(
+    readonly generation: Generation | undefined,
+    readonly tracked: boolean,
+  ) {}
 }

@@ -1,9 +1,9 @@
 import type { Cell } from "./cell.js";
 import type { Generation } from "./generation.js";
+import { Held } from "./held.js";
 import type { Node } from "./node.js";
 import type { Outcome } from "./outcome.js";
 import type { Place } from "./place.js";
-import type { KeptRun } from "./run.js";
 
 /** The list of every scope that has no node, frozen so that none adds to it. */
 export const NO_NODES = Object.freeze<Node[]>([]) as Node[];
@@ -15,25 +15,28 @@ export const ROOT_ADVICE =
 /** Given values, by declaration or by component class. */
 export type GivenValues = ReadonlyMap<object, Outcome>;
 
-/** The lifetime of one request or job. It has *ended* when its work has, and is *finished* once its objects are closed. */
-export class Scope implements Place {
-  /** `undefined` once it is finished. */
-  generation: Generation | undefined;
+/** Scoped objects that came by the fast path, and have no nodes yet. */
+export interface NodelessObjects {
+  /** Gives each its node, and adds that to the scope. */
+  addNodes(): void;
+  /** Lets go of the objects, none of which has anything to close. */
+  drop(): void;
+}
+
+/**
+ * The lifetime of one request or job. It has *ended* when its work has, and is *finished* once its objects are closed.
+ * It holds itself until it is emptied, and each of its open objects holds it.
+ */
+export class Scope extends Held implements Place {
   readonly scope: Scope = this;
   readonly tracked = false;
   ended = false;
   readonly outer = undefined;
-  readonly name: string | undefined;
-  parent: Scope | undefined;
-  givenValues: GivenValues | undefined;
   /** Its scoped objects, and the transients that close with it, each held by it. */
   nodes: Node[] = NO_NODES;
-  /** The latest of its scoped objects that came by the fast path, and have no node yet. */
-  lastRun: KeptRun | undefined = undefined;
+  nodeless: NodelessObjects | undefined = undefined;
   /** Its scoped objects by cell, once there are too many to look through. */
   index: Map<Cell, Node> | undefined = undefined;
-  /** One until it is emptied, and one for each of its objects that is open. At zero it lets go of its generation. */
-  holds = 1;
   /** How many scopes inside it have not been emptied. They may outlive it, and still see what lives in it by name. */
   children = 0;
   /** Its neighbours in the context's list of unfinished scopes. */
@@ -41,15 +44,14 @@ export class Scope implements Place {
   next: Scope | undefined = undefined;
 
   constructor(
-    generation: Generation,
-    name: string | undefined,
-    parent: Scope | undefined,
-    givenValues: GivenValues | undefined,
+    /** `undefined` once it is finished. */
+    public generation: Generation | undefined,
+    readonly name: string | undefined,
+    public parent: Scope | undefined,
+    public givenValues: GivenValues | undefined,
   ) {
-    this.generation = generation;
-    this.name = name;
-    this.parent = parent;
-    this.givenValues = givenValues;
+    super();
+    this.hold();
   }
 }
 
@@ -68,5 +70,13 @@ export function keepInScope(scope: Scope, node: Node): void {
 export function addToScope(scope: Scope, node: Node): void {
   keepInScope(scope, node);
   scope.index?.set(node.cell, node);
-  node.holds++;
+  node.hold();
+}
+
+/** The scope's nodes, after giving one to each object that had none. */
+export function nodesOf(scope: Scope): Node[] {
+  const { nodeless } = scope;
+  scope.nodeless = undefined;
+  nodeless?.addNodes();
+  return scope.nodes;
 }

@@ -1,7 +1,10 @@
 import type { AppContext } from "../../contracts/app-context.js";
 import type { ContextEvents, InstanceInfo } from "../../contracts/events.js";
 import type { VeranoError } from "../../errors/verano-error.js";
+import type { KeyLog } from "../../props/reads/read.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
+import type { Declaration } from "./declaration.js";
+import type { Place } from "./place.js";
 
 /** Hears what the graph does. */
 export interface Observer {
@@ -13,6 +16,7 @@ export interface Observer {
 
 /** Looks for mistakes in the configuration. A method that is given a snapshot may refuse it, by throwing. */
 export interface Reviewer {
+  readonly keys: KeyLog;
   /** A swap has read its properties. A rehearsal asks `quietly`: for refusals, and no warnings. */
   loaded(snapshot: Snapshot, published: Snapshot, quietly: boolean): void;
   /** `start()` or a swap has built all that it will. */
@@ -23,6 +27,12 @@ export interface Reviewer {
   raise(doubt: VeranoError, snapshot: Snapshot, isStanding: boolean): void;
   /** The doubts that the use of the snapshot has shown so far. Once that use `isComplete`, unread keys count too. */
   aboutUse(snapshot: Snapshot, isComplete: boolean): VeranoError[];
+}
+
+/** Hears what is read, and asked for, while a component's constructor runs. It may refuse that, by throwing. */
+export interface Witness {
+  read(place: Place | undefined, key: string | undefined, origin: string | undefined): void;
+  asked(place: Place | undefined, declaration: Declaration, isShared: boolean, isGiven: boolean): void;
 }
 
 /** What the graph is told by its context. */

@@ -1,13 +1,21 @@
 import type { ComponentGraph, GraphNode } from "../../contracts/component-graph.js";
-import type { Parts } from "../assembly/parts.js";
-import { leaderOf, type Node, oldestFirst } from "../model/node.js";
+import type { Owners } from "../closing/owners.js";
+import type { Catalog } from "../generations/catalog.js";
+import type { Visibility } from "../generations/visibility.js";
+import type { Generation } from "../model/generation.js";
+import { type Node, oldestFirst } from "../model/node.js";
 import { State } from "../model/outcome.js";
-import { nodesOf } from "../scopes/run-nodes.js";
+import type { Place } from "../model/place.js";
+import { nodesOf } from "../model/scope.js";
 
 /** The built objects that the caller sees, with all that they were built on, dependencies first. */
-export function describe({ tracker, catalog, generations, owners, visibility }: Parts): ComponentGraph {
-  const place = tracker.place();
-  const generation = place?.generation ?? generations.current;
+export function describe(
+  place: Place | undefined,
+  generation: Generation,
+  catalog: Catalog,
+  visibility: Visibility,
+  owners: Owners,
+): ComponentGraph {
   const roots = [...catalog.all(), ...generation.own.values()].filter(
     (node) => node && visibility.seen(generation, node.cell) === node,
   );
@@ -24,7 +32,10 @@ export function describe({ tracker, catalog, generations, owners, visibility }: 
   for (const node of nodes) {
     const { name } = node.cell.declaration;
     let id = name;
-    while (taken.has(id)) id = `${name}#${counts.set(name, (counts.get(name) ?? 1) + 1).get(name)}`;
+    while (taken.has(id)) {
+      counts.set(name, (counts.get(name) ?? 1) + 1);
+      id = `${name}#${counts.get(name)}`;
+    }
     taken.add(id);
     ids.set(node, id);
   }
@@ -45,7 +56,7 @@ function graphNode(node: Node, ids: ReadonlyMap<Node, string>): GraphNode {
 }
 
 function needsOf(node: Node): Node[] {
-  return (node.needs ?? []).map((need) => (need.state === State.Ready && leaderOf(need)) || need).filter(isBuiltObject);
+  return (node.needs ?? []).map((need) => (need.state === State.Ready && need.leader) || need).filter(isBuiltObject);
 }
 
 function isBuiltObject(node: Node | null): node is Node {

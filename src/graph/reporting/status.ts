@@ -1,10 +1,22 @@
 import type { Status } from "../../contracts/status.js";
-import type { Parts } from "../assembly/parts.js";
+import type { ActiveBuilds } from "../building/active-builds.js";
+import type { Catalog } from "../generations/catalog.js";
+import type { Generations } from "../generations/generations.js";
 import { namesOf } from "../model/labels.js";
 import type { Node } from "../model/node.js";
+import type { Phase } from "../model/phase.js";
+import type { SwapLog } from "../model/swap-log.js";
+import type { Scopes } from "../scopes/scopes.js";
 import { differsIn, reaches } from "../swapping/change.js";
 
-export function statusOf({ builds, catalog, generations, log, phase, scopes }: Parts): Status {
+export function statusOf(
+  phase: Phase,
+  log: SwapLog,
+  catalog: Catalog,
+  generations: Generations,
+  scopes: Scopes,
+  builds: ActiveBuilds,
+): Status {
   const draining = new Map([...generations.old].map((old) => [old, { generation: old.id, scopes: 0 }]));
   for (const { generation } of draining.size > 0 ? scopes.unfinished() : []) {
     const entry = draining.get(generation!);

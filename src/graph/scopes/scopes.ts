@@ -1,13 +1,12 @@
+import type { Progress } from "../../platform/progress.js";
 import { isThenable } from "../../platform/promises.js";
 import type { Closer } from "../closing/closer.js";
 import type { Generations } from "../generations/generations.js";
 import { type Node, oldestFirst } from "../model/node.js";
-import { closedError, type Phase } from "../model/phase.js";
-import type { Progress } from "../model/progress.js";
-import { type GivenValues, isAlive, NO_NODES, Scope } from "../model/scope.js";
+import type { Phase } from "../model/phase.js";
+import { type GivenValues, isAlive, NO_NODES, nodesOf, Scope } from "../model/scope.js";
 import type { Observer } from "../model/settings.js";
 import type { Tracker } from "../tracking/tracker.js";
-import { nodesOf } from "./run-nodes.js";
 
 const NEAREST_LINKS = 8;
 
@@ -25,6 +24,7 @@ export class Scopes {
     private readonly progress: Progress,
   ) {}
 
+  /** Runs `work` in a new scope, which ends when `work` does. */
   run(work: () => unknown, name: string | undefined, givenValues: GivenValues | undefined, root: boolean): unknown {
     const scope = this.open(name, givenValues, root ? undefined : this.tracker.storedPlace()?.scope);
     let result: unknown;
@@ -39,14 +39,28 @@ export class Scopes {
     return result;
   }
 
+  /** Runs `work` in a scope that `open` gave, or in none. */
+  enter<T>(scope: Scope | undefined, work: () => T): T {
+    return this.tracker.storage.run(scope, work);
+  }
+
+  /** Whether the caller is in the scope, or in one inside it. */
+  contains(scope: Scope): boolean {
+    let around = this.tracker.storedPlace()?.scope;
+    while (around !== undefined && around !== scope) around = around.parent;
+    return around !== undefined;
+  }
+
   /** Drops one of the scope's holds. With the last, it lets go of its generation. */
   release(scope: Scope): void {
-    if (--scope.holds > 0) return;
+    if (!scope.letGo()) return;
     if (scope.previous !== undefined) scope.previous.next = scope.next;
     if (scope.next !== undefined) scope.next.previous = scope.previous;
     else this.last = scope.previous;
     const generation = scope.generation!;
-    scope.generation = scope.previous = scope.next = undefined;
+    scope.generation = undefined;
+    scope.previous = undefined;
+    scope.next = undefined;
     this.generations.release(generation);
     this.progress.notify();
   }
@@ -65,19 +79,18 @@ export class Scopes {
     const nodes = nodesOf(scope);
     scope.nodes = nodes.filter(hasNamedHome);
     scope.index = undefined;
-
     return this.closer.release(oldestFirst(nodes.filter((node) => !hasNamedHome(node))));
   }
 
-  /** The caller runs its work in the scope, and must end it. */
+  /** Opens a scope for work whose end is signalled by an event, such as an HTTP request. The caller must `end` it. */
   open(name: string | undefined, given: GivenValues | undefined, around: Scope | undefined): Scope {
-    if (this.phase.isPastDraining()) throw closedError("A scope was begun");
+    if (this.phase.isPastDraining()) throw this.phase.closedError("A scope was begun");
     const parent = isAlive(around) ? around : undefined;
     const givenValues =
       given && parent?.givenValues ? new Map([...parent.givenValues, ...given]) : (given ?? parent?.givenValues);
     const generation = parent?.generation ?? this.generations.current;
     const scope = new Scope(generation, name, parent, givenValues);
-    generation.holds++;
+    generation.hold();
     if (parent !== undefined) {
       parent.children++;
       this.shorten(parent);
@@ -120,7 +133,9 @@ export class Scopes {
   private finish(scope: Scope): Promise<unknown> | undefined {
     let around = scope.parent;
     const closing = this.empty(scope);
-    while (around !== undefined && --around.children === 0 && around.ended) {
+    while (around !== undefined) {
+      around.children--;
+      if (around.children > 0 || !around.ended) break;
       const ended = around;
       around = ended.parent;
       void this.empty(ended);
@@ -130,11 +145,14 @@ export class Scopes {
 
   /** A timer or a socket may keep the scope reachable for long, so it must refer to nothing. */
   private empty(scope: Scope): Promise<unknown> | undefined {
-    // Runs have nothing to close. They need nodes only to take their place in the order of closing, or to be announced.
+    // An object of the fast path needs a node only to take its place in the order of closing, or to be announced.
     const nodes = scope.nodes === NO_NODES && !this.observer.hasClosedListener ? NO_NODES : nodesOf(scope);
-    for (let kept = scope.lastRun; kept !== undefined; kept = kept.earlier) kept.value = undefined;
+    scope.nodeless?.drop();
+    scope.nodeless = undefined;
     scope.nodes = NO_NODES;
-    scope.givenValues = scope.parent = scope.index = scope.lastRun = undefined;
+    scope.index = undefined;
+    scope.givenValues = undefined;
+    scope.parent = undefined;
     const closing = nodes === NO_NODES ? undefined : this.closer.release(oldestFirst(nodes));
     this.release(scope);
     return closing;

@@ -1,13 +1,16 @@
 import { textOf } from "../../errors/thrown.js";
 import type { VeranoError } from "../../errors/verano-error.js";
+import type { Progress } from "../../platform/progress.js";
 import { isPromise } from "../../platform/promises.js";
 import type { Generation } from "../model/generation.js";
 import { type Node, singletonOf } from "../model/node.js";
 import { State } from "../model/outcome.js";
-import type { Progress } from "../model/progress.js";
 import type { Settings } from "../model/settings.js";
 import type { Tracker } from "../tracking/tracker.js";
 import { hookFailure } from "./hook-failure.js";
+
+/** How long after it timed out a call that has not ended keeps its probe from being called again. */
+const RETRY_MS = 10_000;
 
 /** One call of a probe. */
 export interface ProbeRun {
@@ -18,6 +21,8 @@ export interface ProbeRun {
   failure: VeranoError | undefined;
   /** Set once someone has stopped waiting for it. */
   overdue: boolean;
+  /** Lets the probe be called again, although this call may never end. */
+  forget(): void;
 }
 
 interface Probe {
@@ -25,7 +30,7 @@ interface Probe {
   readonly test: () => unknown;
   /** Whether it was registered after its singleton was built. Only `health()` then runs it. */
   readonly late: boolean;
-  last: ProbeRun | undefined;
+  pending: ProbeRun | undefined;
 }
 
 /** Keeps and calls the probes that singletons, and their transients, register with `onCheck`. */
@@ -43,7 +48,7 @@ export class Probes {
   add(node: Node, test: () => unknown): void {
     const singleton = singletonOf(node);
     if (singleton === undefined) return;
-    const probe = { node, test, late: singleton.state >= State.Ready, last: undefined };
+    const probe = { node, test, late: singleton.state >= State.Ready, pending: undefined };
     this.bySingleton.set(singleton, [...(this.bySingleton.get(singleton) ?? []), probe]);
     this.exist = true;
   }
@@ -53,17 +58,23 @@ export class Probes {
     return singletons.flatMap((singleton) =>
       (this.bySingleton.get(singleton) ?? [])
         .filter(({ node, late }) => node.state === State.Ready && (which === "all" || !late))
-        .map((probe) => (probe.last?.ended === false ? probe.last : this.call(probe, singleton, draft))),
+        .map((probe) => probe.pending ?? this.call(probe, singleton, draft)),
     );
   }
 
   private call(probe: Probe, singleton: Node, draft: Generation | undefined): ProbeRun {
     const { node } = probe;
-    const run: ProbeRun = (probe.last = { node, singleton, ended: false, failure: undefined, overdue: false });
     const place = this.tracker.enter(draft, draft !== undefined);
+    const forget = (): void => {
+      if (probe.pending !== run) return;
+      probe.pending = undefined;
+      this.tracker.leave(place);
+    };
+    const run: ProbeRun = { node, singleton, ended: false, failure: undefined, overdue: false, forget };
+    probe.pending = run;
     const end = (failure: VeranoError | undefined): void => {
       Object.assign(run, { ended: true, failure });
-      this.tracker.leave(place);
+      forget();
       this.progress.notify();
     };
     const answer = (result: unknown): void =>
@@ -88,9 +99,10 @@ export function isDecided(runs: readonly ProbeRun[]): boolean {
   return runs.every(({ ended }) => ended) || runs.some(({ failure }) => failure !== undefined);
 }
 
-/** Why the probe has not passed after `ms`, if it has not. */
-export function verdictOn(run: ProbeRun, ms: number): VeranoError | undefined {
+/** Stops waiting for the call after `ms`, and gives the reason if it has not passed. */
+export function stopWaitingFor(run: ProbeRun, ms: number): VeranoError | undefined {
   if (run.ended) return run.failure;
+  if (!run.overdue) setTimeout(() => run.forget(), RETRY_MS).unref();
   run.overdue = true;
   return hookFailure("onCheck", run.node, `has timed out: it has not answered within ${ms} ms.`);
 }

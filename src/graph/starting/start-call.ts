@@ -1,6 +1,6 @@
 import type { VeranoError } from "../../errors/verano-error.js";
 import type { Declaration } from "../model/declaration.js";
-import { type Node, singletonOf } from "../model/node.js";
+import { type Node, oldestFirst, singletonOf } from "../model/node.js";
 
 /** One call of `context.start()`. It holds back the `onStart` of what it builds, and then has them run one at a time. */
 export class StartCall {
@@ -11,6 +11,13 @@ export class StartCall {
   /** The node whose async `onStart` it is waiting for. */
   running: Node | undefined = undefined;
   failure: VeranoError | undefined = undefined;
+  /** The nodes that wait for their turn. From its release on, the next is the last. */
+  readonly held: Node[] = [];
+
+  release(): void {
+    this.released = true;
+    oldestFirst(this.held).reverse();
+  }
 
   /** Whether the node is of one of those components, or is a transient of such a singleton. */
   owns(node: Node): boolean {

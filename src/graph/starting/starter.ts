@@ -1,12 +1,12 @@
 import { textOf } from "../../errors/thrown.js";
 import type { VeranoError } from "../../errors/verano-error.js";
+import type { Progress } from "../../platform/progress.js";
 import { ignore, isPromise } from "../../platform/promises.js";
 import { soon } from "../../platform/scheduling.js";
 import type { Hooks } from "../closing/hooks.js";
 import type { Generations } from "../generations/generations.js";
-import { askedIn, isCurrent, leaderOf, type Node, oldestFirst, singletonOf } from "../model/node.js";
+import { askedIn, isCurrent, type Node, oldestFirst, singletonOf } from "../model/node.js";
 import { State } from "../model/outcome.js";
-import type { Progress } from "../model/progress.js";
 import type { Settings } from "../model/settings.js";
 import { Start } from "../model/start.js";
 import type { Tracker } from "../tracking/tracker.js";
@@ -23,6 +23,12 @@ export class Starter {
   disabled = false;
   /** The nodes that have a hook still to run, or running. */
   private readonly unstarted = new Set<Node>();
+  /**
+   * Those among them that `run` looks at. The others wait for a `start()`, which holds them, or are `dormant` until a
+   * generation changes; to look at all of them after each build would take quadratic time.
+   */
+  private readonly due = new Set<Node>();
+  private readonly dormant: Node[] = [];
   /** The singletons, and their transients, that have failed to start. */
   private readonly failed = new Set<Node>();
   private paused = false;
@@ -39,21 +45,24 @@ export class Starter {
   add(node: Node, hook: () => unknown): void {
     // As it can be stopped, retiring or closing the node cancels its start, or waits for it.
     if (node.start === undefined) this.hooks.addStopper(node, ignore);
-    const start = (node.start ??= new Start());
+    node.start ??= new Start();
+    const { start } = node;
     start.hooks.push(hook);
     if (this.disabled || start.failure !== undefined) return;
     this.unstarted.add(node);
+    this.due.add(node);
     this.wake();
   }
 
   /** Begins every start that may begin. No hook runs on top of a factory or of another hook. */
   run(): void {
     if (this.unstarted.size === 0) return;
-    if (this.paused || this.tracker.depth > 0) return this.wake();
+    if (this.paused || this.tracker.isInFactory()) return this.wake();
     this.paused = true;
     for (let moved = true; moved;) {
       moved = false;
-      for (const node of oldestFirst([...this.unstarted])) moved = this.advance(node) || moved;
+      for (const node of oldestFirst([...this.due])) while (this.advance(node)) moved = true;
+      for (const call of this.calls.open) moved = this.takeTurn(call) || moved;
     }
     this.paused = false;
     this.progress.notify();
@@ -69,6 +78,18 @@ export class Starter {
     });
   }
 
+  /** As `wake`, after objects have become current, or a draft was discarded. */
+  wakeAll(): void {
+    for (const node of this.dormant.splice(0)) this.due.add(node);
+    this.wake();
+  }
+
+  /** Ends a `start()` that has succeeded. What it still holds is not in service. */
+  endCall(call: StartCall): void {
+    this.calls.open.delete(call);
+    for (const node of call.held) this.due.add(node);
+  }
+
   /** Runs the publication of a swap, and only then starts what it has made current. */
   afterPublishing(publish: () => void): void {
     const { paused } = this;
@@ -80,17 +101,24 @@ export class Starter {
       this.paused = paused;
     }
     for (const node of waiting) node.start!.bySwap = isInService(node);
+    this.wakeAll();
     this.run();
   }
 
   /** The nodes in service that have not finished starting. */
-  pending(): Node[] {
-    return [...this.unstarted].filter((node) => !node.start!.stopped && isInService(node));
+  *pending(): Iterable<Node> {
+    for (const node of this.unstarted) if (!node.start!.stopped && isInService(node)) yield node;
+  }
+
+  /** The first of those that belongs to the call. */
+  pendingOf(call: StartCall): Node | undefined {
+    for (const node of this.pending()) if (call.owns(node)) return node;
+    return undefined;
   }
 
   /** Whether something that a swap has published is still starting, apart from what a `start()` waits for. */
   isBusy(): boolean {
-    return this.pending().some((node) => node.start!.bySwap && this.calls.ownersOf(node).length === 0);
+    return [...this.pending()].some((node) => node.start!.bySwap && this.calls.ownersOf(node).length === 0);
   }
 
   /** The nodes of current singletons that have failed to start, a cause before its dependents. */
@@ -108,7 +136,7 @@ export class Starter {
     const reached = new Set(nodes);
     for (const node of reached) {
       // A scope does not keep a follower open, but it still depends on the leader.
-      reached.add(leaderOf(node) ?? node);
+      reached.add(node.leader ?? node);
       if (node.state > State.Ready) continue;
       if (node.start?.failure !== undefined) return node;
       if (node.state < State.Ready ? builds : this.willStart(node)) waiting ??= node;
@@ -125,13 +153,34 @@ export class Starter {
     );
   }
 
+  /** Begins the call's next hooks, and tells whether it had any. It stops at one that it must wait for. */
+  private takeTurn(call: StartCall): boolean {
+    const before = call.held.length;
+    while (call.mayBeginNext() && call.held.length > 0) {
+      const node = call.held.pop()!;
+      this.due.add(node);
+      while (this.advance(node));
+    }
+    return call.held.length < before;
+  }
+
   /** Takes the node one step on, if it can be, and tells whether it was. */
   private advance(node: Node): boolean {
     const start = node.start!;
-    if (start.running !== undefined) return false;
-    if (start.stopped || start.hooks.length === 0) return this.unstarted.delete(node);
+    if (start.running !== undefined || !this.due.has(node)) return false;
+    if (start.stopped || start.failure !== undefined || start.hooks.length === 0) {
+      this.unstarted.delete(node);
+      return this.due.delete(node);
+    }
     const calls = this.calls.ownersOf(node);
-    if (!calls.every((call) => call.mayBeginNext()) || !isInService(node)) return false;
+    const waitingList =
+      calls.find((call) => !call.mayBeginNext())?.held ?? (isDormant(node) ? this.dormant : undefined);
+    if (waitingList !== undefined) {
+      this.due.delete(node);
+      waitingList.push(node);
+      return false;
+    }
+    if (!isInService(node)) return false;
     const obstacle = this.obstacle(node.needs ?? [], true);
     if (obstacle === undefined) this.begin(node, calls);
     else if (obstacle.start?.failure !== undefined) this.giveUp(node, obstacle.start.failure);
@@ -145,7 +194,7 @@ export class Starter {
     const start = node.start!;
     const generation = node.scope?.generation ?? generations.current;
     const place = tracker.enter(generation, false);
-    generation.holds++;
+    generation.hold();
     const end = (): void => {
       if (place.ended) return;
       tracker.leave(place);
@@ -205,6 +254,11 @@ export class Starter {
     for (const call of calls) call.failure ??= error;
     return calls.length > 0;
   }
+}
+
+/** Whether it is built, with its singleton, and yet not in service. */
+function isDormant(node: Node): boolean {
+  return node.state === State.Ready && (singletonOf(node) ?? node).state === State.Ready && !isInService(node);
 }
 
 /** Whether the object is built, and is or belongs to a current singleton; or else was not built inside a draft. */

@@ -1,10 +1,11 @@
+import { stillHolds } from "../../props/reads/recording-table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { TableChange } from "../../props/snapshots/table-change.js";
-import type { Parts } from "../assembly/parts.js";
+import type { Catalog } from "../generations/catalog.js";
 import type { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
 import { type Node, singletonOf } from "../model/node.js";
-import { stillHolds } from "../tracking/reads.js";
+import type { Starter } from "../starting/starter.js";
 
 /** What starts a swap: new properties, one object to make anew, or one component to evict. */
 export interface SwapRequest {
@@ -36,10 +37,13 @@ export interface Change {
 }
 
 /** Reads the properties, and works out what the request comes to. */
-export function changeOf(parts: Parts, request: SwapRequest): Change {
-  const { builds, catalog, generations, postponed, settings, starter } = parts;
-  postponed.catchUp(() => [...catalog.all(), ...builds.pending]);
-  const published = generations.current.snapshot;
+export function changeOf(
+  request: SwapRequest,
+  published: Snapshot,
+  catalog: Catalog,
+  starter: Starter,
+  rebuildAll: boolean,
+): Change {
   const snapshot = request.load?.(published) ?? published;
   const namespaces = snapshot.changesSince(published);
   const keys = new Set<string>();
@@ -55,7 +59,7 @@ export function changeOf(parts: Parts, request: SwapRequest): Change {
   const unstarted = request.load ? starter.failures().map((node) => singletonOf(node)!.cell) : [];
   const cells = [...unstarted.filter(({ pinned }) => !pinned), ...(refreshed ? [refreshed] : [])];
   if (evicted?.everyCell().some(({ current }) => current !== undefined)) cells.push(...evicted.everyCell());
-  const forced = settings.rebuildAll && keys.size > 0 ? "all" : new Set(cells);
+  const forced = rebuildAll && keys.size > 0 ? "all" : new Set(cells);
   return { snapshot, namespaces, keys: [...keys], forced, refreshed, evicted };
 }
 

@@ -1,9 +1,10 @@
 import { VeranoError } from "../../errors/verano-error.js";
-import type { Parts } from "../assembly/parts.js";
+import type { Progress } from "../../platform/progress.js";
+import type { Generation } from "../model/generation.js";
 import { listed, namesOf } from "../model/labels.js";
 import type { Node } from "../model/node.js";
 import { State } from "../model/outcome.js";
-import { type SwapRequest, differsIn, reaches } from "./change.js";
+import { differsIn, reaches, type SwapRequest } from "./change.js";
 
 /** How long a watched swap waits for something before a newer edit may take its place. */
 export const PATIENCE_MS = 2000;
@@ -11,17 +12,16 @@ export const PATIENCE_MS = 2000;
 /** The time that one swap has, and its waits, each of which can be cut short. */
 export class Deadline {
   private began = 0;
-  private ms: number;
   private reject: ((error: VeranoError) => void) | undefined = undefined;
 
   constructor(
-    private readonly parts: Parts,
+    private ms: number,
+    private readonly progress: Progress,
     private readonly request: SwapRequest,
     /** The nodes that the swap is waiting for. */
     private readonly awaited: () => Node[],
-  ) {
-    this.ms = parts.settings.swapMs;
-  }
+    private readonly draft: () => Generation | undefined,
+  ) {}
 
   start(): void {
     this.began = performance.now();
@@ -38,7 +38,7 @@ export class Deadline {
 
   /** Rejects if the time runs out first, or if a newer edit makes the wait pointless. */
   bound<T>(work: Promise<T>): Promise<T> {
-    const { progress, settings } = this.parts;
+    const { progress } = this;
     const timers: NodeJS.Timeout[] = [];
     let over = false;
     return new Promise<T>((resolve, reject) => {
@@ -50,7 +50,7 @@ export class Deadline {
         const what = `${isChecking ? "the onCheck of " : ""}${listed(namesOf(nodes))}`;
         reject(new VeranoError("BUILD_FAILED", `The swap was still waiting for ${what} ${why}`));
       };
-      const timeOut = `after ${settings.swapMs} ms. Give its slow call a timeout of its own, or raise swapMs.`;
+      const timeOut = `after ${this.ms} ms. Give its slow call a timeout of its own, or raise swapMs.`;
       const overtaken = "when a newer edit changed a key that it had read. The swap is given up for that edit.";
       const watch = (): void => void progress.until(() => over || this.isOvertaken()).then(() => giveUp(overtaken));
       this.reject = reject;
@@ -68,9 +68,8 @@ export class Deadline {
   private isOvertaken(): boolean {
     const newer = this.request.newer!();
     if (newer === undefined) return false;
-    const { draft } = this.parts.generations;
     // The choice that led to a build counts as read by it.
-    const nodes = this.awaited().flatMap((node) => [node, draft?.own.get(node.cell.declaration.one) ?? node]);
+    const nodes = this.awaited().flatMap((node) => [node, this.draft()?.own.get(node.cell.declaration.one) ?? node]);
     return reaches(nodes, (node) => differsIn(node, newer));
   }
 }

@@ -1,25 +1,45 @@
 import type { ReloadReport } from "../../contracts/events.js";
 import { textOf } from "../../errors/thrown.js";
 import { VeranoError } from "../../errors/verano-error.js";
+import type { Progress } from "../../platform/progress.js";
 import { ignore, within } from "../../platform/promises.js";
+import type { Steps } from "../../platform/steps.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
-import type { Parts } from "../assembly/parts.js";
-import { whenEnded } from "../building/active-builds.js";
 import { patienceOf } from "../closing/hooks.js";
+import type { Catalog } from "../generations/catalog.js";
+import type { Generations } from "../generations/generations.js";
 import { namesOf } from "../model/labels.js";
-import type { Node } from "../model/node.js";
-import { closedError } from "../model/phase.js";
-import type { Steps } from "../model/steps.js";
+import { type Node, oldestFirst } from "../model/node.js";
+import type { Phase } from "../model/phase.js";
+import type { Settings } from "../model/settings.js";
+import type { SwapLog } from "../model/swap-log.js";
+import type { Starter } from "../starting/starter.js";
 import { unfinishedNeeds } from "../tracking/dependencies.js";
-import { type Change, type SwapRequest, changeOf, differsIn, forces, isEmpty, reaches } from "./change.js";
+import { type Change, changeOf, differsIn, forces, isEmpty, reaches, type SwapRequest } from "./change.js";
 import { Deadline, PATIENCE_MS } from "./deadline.js";
-import { Draft } from "./draft.js";
-import { stalePinned } from "./pinned.js";
+import type { Draft } from "./draft.js";
+import type { Drafts } from "./drafts.js";
+import type { Pinned } from "./pinned.js";
+import type { Rebuilder } from "./rebuilder.js";
 
 /** How a swap ended. A field is set as soon as it is known, which is synchronously if the swap waits for nothing. */
 export interface SwapResult {
   readonly report: ReloadReport | undefined;
   readonly error: VeranoError | undefined;
+}
+
+/** What every swap of one context works with. */
+export interface SwapTools {
+  readonly settings: Settings;
+  readonly phase: Phase;
+  readonly progress: Progress;
+  readonly log: SwapLog;
+  readonly catalog: Catalog;
+  readonly generations: Generations;
+  readonly starter: Starter;
+  readonly pinned: Pinned;
+  readonly drafts: Drafts;
+  readonly rebuilder: Rebuilder;
 }
 
 /**
@@ -33,48 +53,43 @@ export class Swap implements SwapResult {
   yielded = false;
   private draft: Draft | undefined = undefined;
   private isWaiting = false;
+  private isPublished = false;
   private readonly deadline: Deadline;
 
   constructor(
-    private readonly parts: Parts,
     private readonly request: SwapRequest,
     private readonly isRehearsal: boolean,
+    private readonly tools: SwapTools,
   ) {
-    this.deadline = new Deadline(
-      parts,
-      request,
-      () => this.draft?.awaited() ?? parts.catalog.withUnfinishedNeeds().flatMap(unfinishedNeeds),
-    );
+    const { catalog, progress, rebuilder, settings } = tools;
+    const awaited = (): Node[] =>
+      this.draft ? rebuilder.awaited(this.draft) : catalog.withUnfinishedNeeds().flatMap(unfinishedNeeds);
+    this.deadline = new Deadline(settings.swapMs, progress, request, awaited, () => this.draft?.generation);
   }
 
-  /** Ends with `report` or `error` set. It never throws. */
-  *run(): Steps {
-    const { log, phase, settings } = this.parts;
-    let error: VeranoError | undefined;
+  /** Ends with `report` or `error` set, and then calls `onEnd`. Whatever fails, it never throws. */
+  *run(onEnd?: () => void): Steps {
+    const { log, phase, settings } = this.tools;
     this.deadline.start();
     try {
-      this.requireOpen();
-      const change = changeOf(this.parts, this.request);
-      const published = this.parts.generations.current.snapshot;
-      if (change.snapshot !== published) settings.reviewer.loaded(change.snapshot, published, this.isRehearsal);
-      if (isEmpty(change)) this.republish(change.snapshot);
-      else yield* this.apply(change);
+      yield* this.attempt();
     } catch (cause) {
-      error = this.error =
-        cause instanceof VeranoError
-          ? cause
-          : new VeranoError("BUILD_FAILED", `The swap failed: ${textOf(cause, settings.redact)}`, { cause });
+      if (this.isPublished) this.warnOf(cause);
+      else this.refuse(cause);
     }
-    const closing = this.discard();
+    const closing = this.guarded(() => this.discard());
     if (closing !== undefined) yield closing;
-    if (error === undefined || this.isRehearsal || phase.now !== "open") return;
-    log.last = { at: Date.now(), error: { code: error.code, message: error.message } };
-    settings.observer.emit("reloadFailed", error);
+    const { error } = this;
+    if (error !== undefined && !this.isRehearsal && phase.now === "open") {
+      log.last = { at: Date.now(), error: { code: error.code, message: error.message } };
+      this.guarded(() => settings.observer.emit("reloadFailed", error));
+    }
+    this.guarded(() => onEnd?.());
   }
 
   /** Makes a swap that is waiting for a build fail now, because the context is closing. */
   abort(): void {
-    this.deadline.interrupt(closedError("A swap was under way"));
+    this.deadline.interrupt(this.tools.phase.closedError("A swap was under way"));
   }
 
   /** Ends a rehearsal's draft at once, so that a swap can begin. It cannot, and says so, while its code is on the stack. */
@@ -82,67 +97,108 @@ export class Swap implements SwapResult {
     if (this.draft === undefined && (this.report ?? this.error) !== undefined) return true;
     if (!this.isWaiting) return false;
     this.yielded = true;
-    void this.discard();
+    void this.guarded(() => this.discard());
     this.abort();
     return true;
   }
 
-  /**
-   * Publishes a snapshot whose content is unchanged. It still replaces the old one, because it records the present
-   * state of the files.
-   */
-  private republish(snapshot: Snapshot): void {
-    const { current } = this.parts.generations;
-    this.parts.catalog.update();
-    const stale = namesOf(stalePinned(this.parts, current));
-    this.report = { changed: [], rebuilt: [], unapplied: stale };
-    if (this.isRehearsal) return;
-    current.snapshot = snapshot;
-    // The eviction of something that was never built is no swap to tell of.
-    if (this.request.evicted) this.request.published?.(snapshot);
-    else this.notePublished(snapshot, stale);
+  private *attempt(): Steps {
+    const { catalog, generations, settings, starter } = this.tools;
+    this.requireOpen();
+    const published = generations.current.snapshot;
+    const change = changeOf(this.request, published, catalog, starter, settings.rebuildAll);
+    if (change.snapshot !== published) settings.reviewer.loaded(change.snapshot, published, this.isRehearsal);
+    if (isEmpty(change)) return this.republish(change.snapshot);
+    yield* this.awaitKeptPromises(change);
+    const draft = this.tools.drafts.begin(change, this.isRehearsal);
+    this.draft = draft;
+    const steps = this.tools.rebuilder.build(draft);
+    for (let step = steps.next(); !step.done;) {
+      const failure = yield* this.wait(step.value);
+      step = failure ? steps.throw(failure.error) : steps.next();
+    }
+    if (this.request.load) settings.reviewer.built(change.snapshot, this.isRehearsal);
+    this.publish(draft);
   }
 
-  private *apply(change: Change): Steps {
-    const { catalog, closer, progress, settings, starter } = this.parts;
-    // An object that holds the promise of an unfinished build depends on reads that have not happened yet, so wait for
-    // that build. But do not wait if the change affects the object already: the build may be hanging on the very value
-    // that this swap corrects.
+  /**
+   * An object that holds the promise of an unfinished build depends on reads that have not happened yet. But if the
+   * change affects that object already, the build may be hanging on the very value that this swap corrects.
+   */
+  private *awaitKeptPromises(change: Change): Steps {
+    const { catalog, progress } = this.tools;
     const isTouched = (node: Node): boolean => forces(change, node.cell) || differsIn(node, change.snapshot);
     for (const node of catalog.withUnfinishedNeeds()) {
       const isDecided = (): boolean =>
         unfinishedNeeds(node).length === 0 || node.cell.pinned || reaches([node], isTouched);
       if (!isDecided()) yield* this.wait(progress.until(() => this.error !== undefined || isDecided()));
     }
-    const draft = (this.draft = new Draft(this.parts, change, this.isRehearsal));
-    const steps = draft.build();
-    for (let step = steps.next(); !step.done;) {
-      const failure = yield* this.wait(step.value);
-      step = failure ? steps.throw(failure.error) : steps.next();
-    }
-    if (this.request.load) settings.reviewer.built(change.snapshot, this.isRehearsal);
-    const { report, stale } = draft.report();
+  }
+
+  /** A snapshot whose content is unchanged still replaces the old one, because it records the present state of the files. */
+  private republish(snapshot: Snapshot): void {
+    const { catalog, generations, pinned } = this.tools;
+    catalog.update();
+    const stale = namesOf(pinned.stale(generations.current));
+    this.report = { changed: [], rebuilt: [], unapplied: stale };
+    if (this.isRehearsal) return;
+    generations.current.snapshot = snapshot;
+    // The eviction of something that was never built is no swap to tell of.
+    if (this.request.evicted) this.request.published?.(snapshot);
+    else this.notePublished(snapshot, stale);
+  }
+
+  private publish(draft: Draft): void {
+    const { catalog, drafts, pinned, settings } = this.tools;
+    const { change } = draft;
+    const stale = pinned.stale(draft.generation);
+    const unapplied = [...catalog.pinned].filter((node) => stale.includes(node) || node.cell === change.refreshed);
+    const built = oldestFirst(draft.objects().filter((node) => node.cell.current !== node));
+    const report = { changed: change.keys, rebuilt: namesOf(built), unapplied: namesOf(unapplied) };
     this.requireOpen();
     this.report = report;
     if (this.isRehearsal) return;
-    starter.afterPublishing(() => {
-      const retired = draft.publish();
+    drafts.publish(draft, (retired) => {
       this.draft = undefined;
-      this.notePublished(change.snapshot, stale);
+      this.notePublished(change.snapshot, namesOf(stale));
       // An edit that only moves lines is published, so that `origin()` stays right, but listeners are not told of it.
       const isForced =
         change.refreshed !== undefined || retired.some(({ cell }) => cell.instance && forces(change, cell));
       if (report.changed.length > 0 || report.rebuilt.length > 0 || isForced)
-        settings.observer.emit("reloaded", report);
-      for (const node of [...retired].reverse()) closer.stop(node);
-      void closer.release(retired);
+        this.guarded(() => settings.observer.emit("reloaded", report));
     });
   }
 
   private notePublished(snapshot: Snapshot, stale: readonly string[]): void {
-    this.parts.log.unapplied = stale;
-    this.parts.log.last = { at: Date.now(), report: this.report! };
-    this.request.published?.(snapshot);
+    const { log } = this.tools;
+    this.isPublished = true;
+    log.unapplied = stale;
+    log.last = { at: Date.now(), report: this.report! };
+    this.guarded(() => this.request.published?.(snapshot));
+  }
+
+  private refuse(cause: unknown): void {
+    this.report = undefined;
+    this.error = cause instanceof VeranoError ? cause : this.failure("The swap failed", cause);
+  }
+
+  /** Runs a step that comes after the swap is decided, and so must not keep the later ones from running. */
+  private guarded<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (cause) {
+      this.warnOf(cause);
+      return undefined;
+    }
+  }
+
+  private warnOf(cause: unknown): void {
+    const warning = this.failure("A step at the end of a swap failed, which does not change its outcome", cause);
+    this.tools.settings.observer.emit("warning", warning);
+  }
+
+  private failure(what: string, cause: unknown): VeranoError {
+    return new VeranoError("BUILD_FAILED", `${what}: ${textOf(cause, this.tools.settings.redact)}`, { cause });
   }
 
   /** Waits for `work`, and gives its failure, if any. It throws if the swap itself cannot go on. */
@@ -157,34 +213,19 @@ export class Swap implements SwapResult {
     }
   }
 
-  /** Closes what the draft has built. Builds that are still running have until the deadline to end by themselves. */
   private discard(): Promise<unknown> | undefined {
     const { draft, deadline } = this;
-    const { builds, generations, owners, settings, starter } = this.parts;
     if (draft === undefined) return undefined;
     this.draft = undefined;
-    const unfinished = draft.pending().filter((node) => node.cell.current !== node);
-    const waits = [generations.discard(draft.generation), owners.releaseDiscarded()].flatMap((wait) => wait ?? []);
-    const closing = waits.length > 0 ? Promise.all(waits) : undefined;
-    starter.wake();
-    if (unfinished.length > 0) {
-      const giveUp = (): Promise<void> => builds.giveUp(unfinished.filter((node) => builds.pending.has(node)));
-      if (deadline.remaining() === 0) void giveUp();
-      else void within(Promise.all(unfinished.map(whenEnded)), deadline.remaining(), false).then(giveUp);
-    }
+    const closing = this.tools.drafts.discard(draft, deadline.remaining());
     // The next swap may need what these objects hold, such as a port; but a closer that hangs must not keep it waiting.
     const { background = false } = this.request;
-    return (
-      closing &&
-      within(
-        closing,
-        Math.min(deadline.remaining(), background ? PATIENCE_MS : patienceOf(settings)),
-        !background && !this.yielded,
-      )
-    );
+    const patience = background ? PATIENCE_MS : patienceOf(this.tools.settings);
+    return closing && within(closing, Math.min(deadline.remaining(), patience), !background && !this.yielded);
   }
 
   private requireOpen(): void {
-    if (this.parts.phase.now !== "open" || this.yielded) throw closedError("A swap was asked for");
+    const { phase } = this.tools;
+    if (phase.now !== "open" || this.yielded) throw phase.closedError("A swap was asked for");
   }
 }

@@ -1,6 +1,6 @@
+import type { Read } from "../../props/reads/read.js";
 import type { Node } from "../model/node.js";
 import { State } from "../model/outcome.js";
-import type { Read } from "../model/read.js";
 
 /** Visits the needs and reads of a node, and also those of the transients and failed builds that belong to it. */
 export function eachDependency(node: Node, onNeed: (need: Node) => void, onRead?: (read: Read) => void): void {

@@ -20,8 +20,9 @@ export function requireStackRoom(depth: number, cell: Cell): void {
 }
 
 function probe(depth: number, component: string): void {
+  probeArguments ??= new Array<undefined>(PROBE_ARGUMENTS).fill(undefined);
   try {
-    Reflect.apply(ignore, undefined, (probeArguments ??= new Array<undefined>(PROBE_ARGUMENTS).fill(undefined)));
+    Reflect.apply(ignore, undefined, probeArguments);
   } catch {
     throw new VeranoError(
       "BUILD_FAILED",

@@ -3,11 +3,12 @@ import type { VeranoError } from "../../errors/verano-error.js";
 import { isThenable } from "../../platform/promises.js";
 import { nextTurn } from "../../platform/scheduling.js";
 import type { Cell } from "../model/cell.js";
+import type { FactoryCall } from "../model/factory-call.js";
 import type { Generation } from "../model/generation.js";
 import { Node } from "../model/node.js";
 import { type Place, PlainPlace } from "../model/place.js";
-import type { Run } from "../model/run.js";
-import type { Construction } from "./construction.js";
+import type { Witness } from "../model/settings.js";
+import type { ShortCuts } from "../model/short-cuts.js";
 import { cycleError } from "./cycles.js";
 import { requireStackRoom } from "./stack-room.js";
 
@@ -15,35 +16,26 @@ import { requireStackRoom } from "./stack-room.js";
 export class Tracker {
   /** @internal Left out of the published types, which must not need those of Node. */
   readonly storage = new AsyncLocalStorage<Place | undefined>();
-  /**
-   * Counts the reasons why the answer to a read may depend on who asks: builds in progress, a draft, old generations, closing.
-   * The short cuts apply while it is 0. Runs of the fast path are not counted.
-   */
-  busy = 0;
-  /** How many factories are on the call stack. */
-  depth = 0;
-  /** The cells of those among them that took the long way. */
+  /** The cells whose factories are on the call stack. */
   private readonly stack: Cell[] = [];
-  /**
-   * The innermost factory on the call stack that took the fast path, and so is not in the storage. The outermost makes
-   * this holder anew, because V8 is slow to store a new object in one as old as the tracker.
-   */
-  fast: { run: Run } | undefined = undefined;
-  /** The constructor of a component that Verano is running, if any. */
-  construction: Construction | undefined = undefined;
+  /** Set while Verano runs the constructor of a component. */
+  witness: Witness | undefined = undefined;
   private openPlaces = 0;
   private switchingOff = false;
 
-  constructor(readonly nodeOf: (run: Run) => Node) {}
+  constructor(private readonly shortCuts: ShortCuts) {}
 
-  /** Where the caller is; `undefined` outside every factory and scope. If it is in a run, this makes that run's node. */
-  place(): Place | undefined {
-    const stored = this.storedPlace();
-    const run = this.currentRun(stored);
-    return run === undefined ? stored : this.nodeOf(run);
+  isInFactory(): boolean {
+    return this.stack.length > 0;
   }
 
-  /** The place in the storage. For code in a run of the fast path, that is where the run was asked for. */
+  /** Where the caller is; `undefined` outside every factory and scope. A call on the fast path gets its node by this. */
+  place(): Place | undefined {
+    const stored = this.storedPlace();
+    return this.fastCall(stored)?.toNode() ?? stored;
+  }
+
+  /** The place in the storage. For a factory on the fast path, that is where its object was asked for. */
   storedPlace(): Place | undefined {
     if (this.openPlaces === 0) return undefined;
     let place = this.storage.getStore();
@@ -51,10 +43,10 @@ export class Tracker {
     return place;
   }
 
-  /** The run that the caller is in. It has left that run if it has entered another place, as a bound callback does. */
-  currentRun(stored: Place | undefined): Run | undefined {
-    const run = this.fast?.run;
-    return run !== undefined && run.scope === stored ? run : undefined;
+  /** The fast path's call that the caller is in. It has left that if it has entered another place, as a bound callback does. */
+  fastCall(stored: Place | undefined): FactoryCall | undefined {
+    const { call } = this.shortCuts;
+    return call !== undefined && call.scope === stored ? call : undefined;
   }
 
   /** Whether the caller is in a factory, a wire or a hook, where waiting for the context would wait for itself. */
@@ -63,34 +55,21 @@ export class Tracker {
     return place instanceof Node || place instanceof PlainPlace;
   }
 
-  /** Notes that the cell's factory is about to be called the long way. */
+  /** Notes that the cell's factory is about to be called, or refuses a cycle or a stack that is too deep. */
   push(cell: Cell): void {
-    this.descend(cell);
+    if (cell.isOnStack) throw this.cycleAt(cell);
+    requireStackRoom(this.stack.length, cell);
+    cell.isOnStack = true;
     this.stack.push(cell);
   }
 
   pop(): void {
-    this.ascend(this.stack.pop()!);
-  }
-
-  /** Counts a factory that is about to be called, or refuses a cycle or a stack that is too deep. */
-  descend(cell: Cell): void {
-    if (cell.depth > 0) throw this.cycleAt(cell);
-    requireStackRoom(this.depth, cell);
-    cell.depth = ++this.depth;
-  }
-
-  ascend(cell: Cell): void {
-    cell.depth = 0;
-    this.depth--;
+    this.stack.pop()!.isOnStack = false;
   }
 
   /** The error for asking for a cell whose factory is on the call stack. */
   cycleAt(cell: Cell): VeranoError {
-    const cells = new Set([cell, ...this.stack]);
-    for (let run = this.fast?.run; run !== undefined; run = run.below) cells.add(run.cell);
-    const above = [...cells].filter(({ depth }) => depth >= cell.depth).sort((a, b) => a.depth - b.depth);
-    return cycleError([...above, cell]);
+    return cycleError([...this.stack.slice(this.stack.indexOf(cell)), cell]);
   }
 
   /** Call it before a place is first put in the storage, and `endPlace` when that place has ended. */
@@ -100,7 +79,8 @@ export class Tracker {
 
   /** While the storage is on, every `await` in the process is slower. Switching costs microseconds, so it waits a turn. */
   endPlace(): void {
-    if (--this.openPlaces > 0 || this.switchingOff) return;
+    this.openPlaces--;
+    if (this.openPlaces > 0 || this.switchingOff) return;
     this.switchingOff = true;
     nextTurn(() => {
       this.switchingOff = false;
@@ -111,12 +91,22 @@ export class Tracker {
   /** Runs `work` at once, as code that sees `generation` and of which nothing is recorded. */
   inGeneration<T>(generation: Generation, work: (place: Place) => T): T {
     const place = this.enter(generation, true);
-    this.busy++;
     try {
-      return this.storage.run(place, work, place);
+      return this.shortCuts.without(() => this.storage.run(place, work, place));
     } finally {
-      this.busy--;
       this.leave(place);
+    }
+  }
+
+  /** Runs the constructor of a component. `watch` is given the place in which it begins. */
+  construct<T>(watch: (place: Place | undefined) => Witness, work: () => T): T {
+    const { witness } = this;
+    this.witness = watch(this.storedPlace());
+    try {
+      // A short cut would hide a read.
+      return this.shortCuts.without(work);
+    } finally {
+      this.witness = witness;
     }
   }
 
@@ -141,13 +131,15 @@ export class Tracker {
 
   /** Runs `work` as code outside every factory and scope. */
   outside<T>(work: () => T): T {
-    const { fast, construction } = this;
-    this.fast = this.construction = undefined;
+    const { shortCuts, witness } = this;
+    const { call } = shortCuts;
+    shortCuts.call = undefined;
+    this.witness = undefined;
     try {
       return this.openPlaces === 0 ? work() : this.storage.run(undefined, work);
     } finally {
-      this.fast = fast;
-      this.construction = construction;
+      shortCuts.call = call;
+      this.witness = witness;
     }
   }
 }

@@ -1,5 +1,5 @@
-import type { Table } from "../../props/model/table.js";
-import type { TrackedTable } from "../../props/views/access.js";
+import type { Table } from "../model/table.js";
+import type { TrackedTable } from "../views/access.js";
 
 export type Reading = (table: TrackedTable) => unknown;
 
@@ -17,7 +17,14 @@ export interface Read {
   readonly call?: { readonly method: string; readonly reading: Reading } | undefined;
 }
 
-/** Whatever records the reads of a factory: its node, or its `Run` on the fast path. */
+/** Whatever records the reads of a factory. */
 export interface Reader {
   record(read: Read): void;
+}
+
+/** Hears which keys of `app` any code asks for. */
+export interface KeyLog {
+  add(key: string, isSet: boolean): void;
+  /** `bind` has made `output` of the keys below the prefix. */
+  addBound(prefix: string, output: unknown): void;
 }

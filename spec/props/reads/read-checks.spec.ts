@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { z } from "zod";
-import { ReadChecks } from "../../../src/graph/tracking/read-checks.js";
+import { ReadChecks } from "../../../src/props/reads/read-checks.js";
 import { serviceWorld } from "../../support/services.js";
 
 const keys = (prefix, count) => Array.from({ length: count }, (_, at) => prefix + at);

@@ -1,8 +1,8 @@
-import { within } from "../../platform/promises.js";
-import { soon } from "../../platform/scheduling.js";
+import { within } from "./promises.js";
+import { soon } from "./scheduling.js";
 
 /**
- * Lets code wait until a condition on the graph holds. `notify` has the conditions tested again, and is called whenever
+ * Lets code wait until a condition holds. `notify` has the conditions tested again. The engine calls it whenever
  * a piece of work ends, or a pending build reads a property or asks for a component.
  */
 export class Progress {

@@ -1,7 +1,7 @@
-import { VeranoError, amendError } from "../../errors/verano-error.js";
-import type { Snapshot } from "../../props/snapshots/snapshot.js";
-import type { Reading } from "../model/read.js";
-import { RecordingTable } from "./reads.js";
+import { amendError, VeranoError } from "../../errors/verano-error.js";
+import type { Snapshot } from "../snapshots/snapshot.js";
+import type { Reading } from "./read.js";
+import { RecordingTable } from "./recording-table.js";
 import { SchemaReadings } from "./schema-readings.js";
 
 /** Keys that are made of users' ids are mostly not set. They have a bound of their own, so as not to push out the rest. */

@@ -1,10 +1,12 @@
+import type { KeyLog } from "../props/reads/read.js";
+
 const MOST_SET = 250_000;
 const MOST_UNSET = 1000;
 const MOST_BOUND = 10_000;
 const DEEPEST = 8;
 
 /** The keys of `app` that any code has asked for, so that one which nothing reads can be doubted. */
-export class KeysRead {
+export class KeysRead implements KeyLog {
   readonly set = new Set<string>();
   /** These may be made of users' ids, so only the first are kept: those of the start. */
   readonly unset = new Set<string>();

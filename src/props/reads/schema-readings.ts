@@ -1,4 +1,4 @@
-import type { Reading } from "../model/read.js";
+import type { Reading } from "./read.js";
 
 const MOST_SCHEMAS = 32;
 /** Of the schemas that were seen only once, and whose results have the same types. */

@@ -1,8 +1,7 @@
-import type { Table } from "../../props/model/table.js";
-import type { Snapshot } from "../../props/snapshots/snapshot.js";
-import type { TrackedTable } from "../../props/views/access.js";
-import type { Read, Reader } from "../model/read.js";
-import type { KeysRead } from "./keys-read.js";
+import type { Table } from "../model/table.js";
+import type { Snapshot } from "../snapshots/snapshot.js";
+import type { TrackedTable } from "../views/access.js";
+import type { KeyLog, Read, Reader } from "./read.js";
 
 /** Whether the read gets the same answer from the snapshot. */
 export function stillHolds(read: Read, snapshot: Snapshot): boolean {
@@ -27,7 +26,7 @@ export class RecordingTable implements TrackedTable {
     private readonly namespace: string,
     private readonly reader: Reader | undefined,
     private readonly call?: Read["call"],
-    private readonly keys?: KeysRead,
+    private readonly keys?: KeyLog,
   ) {
     this.untracked = snapshot.table(namespace);
   }

@@ -1,0 +1,57 @@
+import type { ReadChecks } from "../../props/reads/read-checks.js";
+import type { KeyLog } from "../../props/reads/read.js";
+import { RecordingTable } from "../../props/reads/recording-table.js";
+import type { PropsAccess, ReadCall, TrackedTable } from "../../props/views/access.js";
+import type { ActiveBuilds } from "../building/active-builds.js";
+import type { Generations } from "../generations/generations.js";
+import { Node } from "../model/node.js";
+import type { Phase } from "../model/phase.js";
+import type { Tracker } from "../tracking/tracker.js";
+
+/** Answers a read of the properties from the caller's generation, and records it for later swaps. */
+export class PropertyReads implements PropsAccess {
+  constructor(
+    private readonly keys: KeyLog,
+    private readonly phase: Phase,
+    private readonly tracker: Tracker,
+    private readonly generations: Generations,
+    private readonly builds: ActiveBuilds,
+    private readonly checks: ReadChecks,
+  ) {}
+
+  read<T>(namespace: string, reading: (table: TrackedTable) => T, call?: ReadCall<T>): T {
+    const { tracker, generations, phase } = this;
+    if (phase.now === "closed") throw phase.closedError("A property was read");
+    const place = tracker.storedPlace();
+    const { snapshot } = generations.seenFrom(place);
+    const current = generations.current.snapshot;
+    const reader = place instanceof Node ? place : tracker.fastCall(place);
+    const keys = namespace === "app" ? this.keys : undefined;
+    const table = new RecordingTable(
+      snapshot,
+      namespace,
+      reader,
+      reader && call && { method: call.method, reading },
+      keys,
+    );
+    const result = reading(table);
+    if (call?.method === "bind") keys?.addBound(call.key, result);
+    const named = call?.key ?? table.lastKey;
+    // The command line never changes.
+    if (namespace !== "cli") tracker.witness?.read(place, named, named && table.untracked.origin(named));
+    this.builds.noteStep(place);
+    if (call !== undefined && !place?.tracked) {
+      const { method, key, rest, schema } = call;
+      const check = {
+        namespace,
+        method,
+        rest: typeof rest === "string" ? rest : rest(result),
+        reading,
+        schema,
+        result,
+      };
+      this.checks.remember(key, !table.missed, check, snapshot === current ? undefined : current);
+    }
+    return result;
+  }
+}

@@ -1,0 +1,132 @@
+import { amendError, VeranoError } from "../../errors/verano-error.js";
+import type { Progress } from "../../platform/progress.js";
+import type { Steps } from "../../platform/steps.js";
+import type { ReadChecks } from "../../props/reads/read-checks.js";
+import type { ActiveBuilds } from "../building/active-builds.js";
+import type { Builder } from "../building/builder.js";
+import { patiently } from "../building/early-asks.js";
+import type { Demands } from "../choosing/demands.js";
+import type { Catalog } from "../generations/catalog.js";
+import { Cell } from "../model/cell.js";
+import type { Declaration } from "../model/declaration.js";
+import { Asked, type Demand } from "../model/demand.js";
+import type { Generation } from "../model/generation.js";
+import { chosenCells, type Node, oldestFirst, whenEnded } from "../model/node.js";
+import { isPending, State } from "../model/outcome.js";
+import { isDecided, type Probes } from "../starting/probes.js";
+import { eachDependency } from "../tracking/dependencies.js";
+import type { Tracker } from "../tracking/tracker.js";
+import type { Draft } from "./draft.js";
+import type { Pinned } from "./pinned.js";
+
+const KEYED_ADVICE =
+  "It is one key of its class, and was in use. To let it go, call context.evict(component) first; or guard its instance " +
+  "with a PropertyWire, and ask for it with optional().";
+
+/** Builds and checks a draft's replacements. */
+export class Rebuilder {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly checks: ReadChecks,
+    private readonly demands: Demands,
+    private readonly tracker: Tracker,
+    private readonly builder: Builder,
+    private readonly builds: ActiveBuilds,
+    private readonly pinned: Pinned,
+    private readonly probes: Probes,
+    private readonly progress: Progress,
+  ) {}
+
+  /**
+   * The application keeps running during each wait, and may build or read more. So this repeats until a round passes in
+   * which the application has added nothing, and publication must follow at once, before it can add more.
+   */
+  *build(draft: Draft): Steps {
+    const { catalog, checks, builds } = this;
+    const { generation } = draft;
+    const { refreshed, evicted, namespaces, snapshot } = draft.change;
+    const moves = (): number => catalog.additions + checks.count + this.demands.count + draft.probed.size;
+    draft.markChanged();
+    for (let before = -1; before !== moves();) {
+      before = moves();
+      checks.verify(snapshot, namespaces);
+      draft.findStale();
+      if (refreshed !== undefined) yield* this.ask(refreshed, generation);
+      for (const declaration of new Set(draft.stale.map(({ cell }) => cell.declaration)))
+        if (declaration !== evicted && declaration.existsIn(generation)) yield* this.meetDemands(declaration, draft);
+      for (let [node] = builds.pendingIn(generation); node !== undefined; [node] = builds.pendingIn(generation))
+        yield whenEnded(node);
+      requireNoRejectedNeed(draft);
+      this.pinned.requireRestartable(generation);
+      if (this.probes.exist) yield* this.probe(draft);
+    }
+  }
+
+  /** The nodes whose build or probe the draft is waiting for. */
+  awaited({ generation, probed }: Draft): Node[] {
+    const probing = [...probed.values()].flat().filter(({ ended }) => !ended);
+    return [...this.builds.pendingIn(generation), ...probing.map(({ singleton }) => singleton)];
+  }
+
+  /** Runs the probes of the objects that have been built since the last round. */
+  private *probe(draft: Draft): Steps {
+    const { generation, probed } = draft;
+    const fresh = oldestFirst(draft.objects().filter((node) => node.state === State.Ready && !probed.has(node)));
+    for (const node of fresh) probed.set(node, this.probes.run([node], "early", generation));
+    const runs = fresh.flatMap((node) => probed.get(node)!);
+    if (!isDecided(runs)) yield this.progress.until(() => isDecided(runs) || generation.discarded);
+    for (const { failure } of runs) if (failure !== undefined) throw failure;
+  }
+
+  /** Builds what code outside singletons will ask of the component. */
+  private *meetDemands(declaration: Declaration, draft: Draft): Steps {
+    try {
+      for (const demand of declaration.demands)
+        for (const cell of this.demanded(declaration, demand, draft)) yield* this.ask(cell, draft.generation);
+    } catch (error) {
+      const isGone = error instanceof VeranoError && ["MISSING_PROPERTY", "NO_CANDIDATE"].includes(error.code);
+      throw isGone && declaration.keyed ? amendError(error, { advice: KEYED_ADVICE }) : error;
+    }
+  }
+
+  /** Makes the choices of one demand anew, and gives the cells that must be built for it. */
+  private *demanded(declaration: Declaration, demand: Demand, { generation, wanted }: Draft): Iterable<Cell> {
+    const asked = demand.asked();
+    for (const way of ["one", "all"] as const) {
+      if (!(asked & (way === "one" ? Asked.One | Asked.Created : Asked.All))) continue;
+      const choice = demand.choice(way);
+      if (choice instanceof Cell && choice.current === undefined) continue;
+      const before = choice instanceof Cell ? chosenCells(choice.current) : choice;
+      const after = choice instanceof Cell ? chosenCells(this.builder.obtainIn(generation, choice)) : choice;
+      if (way === "one" && asked & Asked.Required && before.length > 0 && after.length === 0) {
+        const error = this.tracker.inGeneration(generation, () => demand.noCandidate());
+        throw amendError(error, { advice: "Running code asks for it; to let it go, that code must use optional()." });
+      }
+      if (declaration.lifetime !== "singleton" || (way === "one" && !(asked & Asked.One))) continue;
+      for (const cell of after) {
+        wanted.add(cell);
+        // Build a cell that is newly chosen, or that has an object to replace. Any other is left for its next caller.
+        if (cell.current?.state === State.Ready || !before.includes(cell)) yield cell;
+      }
+    }
+  }
+
+  /** Builds one cell and waits for it, as `start` does, so that the next can count on it. */
+  private ask(cell: Cell, generation: Generation): Steps {
+    return patiently(() => {
+      const node = this.builder.obtainIn(generation, cell);
+      return isPending(node) && node.generation === generation ? node.value : undefined;
+    });
+  }
+}
+
+/** A factory that kept a promise without awaiting it has built a broken object, if that promise was rejected. */
+function requireNoRejectedNeed({ generation }: Draft): void {
+  for (const node of generation.own.values()) {
+    if (!node?.finishedEarly) continue;
+    eachDependency(node, (need) => {
+      if (need.state !== State.Failed || need.serial < node.serial) return;
+      throw amendError(need.awaited as VeranoError, { within: node.cell.declaration.name });
+    });
+  }
+}
