@@ -15,7 +15,7 @@ export function selectorOf(candidate: unknown): Selector | undefined {
 
 /** Whether it is a subclass of one of the component classes. */
 export function isComponentClass(candidate: unknown): candidate is ComponentType {
-  return typeof candidate === "function" && Reflect.has(Object(candidate.prototype) as object, SELECT);
+  return typeof candidate === "function" && SELECT in Object(candidate.prototype);
 }
 
 /** A component class, typed for code that inspects it and never constructs it. */

@@ -225,6 +225,8 @@ export class ActiveBuilds {
   private succeed(node: Node): void {
     const generation = node.generation!;
     const wasPending = this.leave(node, State.Ready);
+    // A copy has no spare room, of which an array that has grown has 16 slots or more.
+    node.needs = node.needs?.slice();
     node.finishedEarly = node.needs !== undefined && this.pending.size > 0 && node.needs.some(isUnsettled);
     this.visibility.finished(node);
     if (node.shared && node.scope === undefined && this.generations.old.has(generation))

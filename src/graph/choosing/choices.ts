@@ -68,9 +68,8 @@ export class Choices {
 
   private trackEntry(node: Node, table: Table): void {
     const { name } = node.cell.declaration;
-    const question = entriesQuestion(name);
-    const answer = question(table);
-    node.record({ namespace: QUALIFIERS, key: handleOf(name), question, id: name, answer });
+    const answer = entriesOf(table, name);
+    node.record({ namespace: QUALIFIERS, key: handleOf(name), question: entriesOf, id: name, answer });
     if (answer === undefined) return;
     for (const doubt of caseWarnings(table, name)) this.reviewer.raise(doubt, node.generation!.snapshot, false);
   }
@@ -80,9 +79,7 @@ function isPinned(cell: Cell): boolean {
   return cell.pinned;
 }
 
-function entriesQuestion(component: string): (table: Table) => string | undefined {
-  return (table) => {
-    const near = entriesNear(table, component);
-    return near.length === 0 ? undefined : JSON.stringify(near.map((name) => [name, table.get(name)]));
-  };
+function entriesOf(table: Table, component: string): string | undefined {
+  const near = entriesNear(table, component);
+  return near.length === 0 ? undefined : JSON.stringify(near.map((name) => [name, table.get(name)]));
 }

@@ -3,11 +3,8 @@ import { keepsOpen } from "./closer.js";
 
 /** Records that `caller` needs `need`, and takes a hold on `need` where `keepsOpen` says so. */
 export function link(caller: Node, need: Node): void {
-  const { needs } = caller;
-  // V8 reserves 17 slots at an array's first `push`, and most nodes have only one or two needs.
-  if (needs === undefined) caller.needs = [need];
-  else if (needs.length === 1) caller.needs = [needs[0]!, need];
-  else needs.push(need);
+  caller.needs ??= [];
+  caller.needs.push(need);
   if (keepsOpen(caller, need)) need.hold();
 }
 

@@ -9,7 +9,7 @@ export interface Read {
   /** The key whose change may change the answer; `undefined` when any key of the namespace may. */
   readonly key: string | undefined;
   /** Repeats the read on another table; `undefined` if the read was simply of the value of `key`. */
-  readonly question: ((table: Table) => string | undefined) | undefined;
+  readonly question: ((table: Table, id: string) => string | undefined) | undefined;
   /** Identifies the question, so that a repeated one is not recorded again. */
   readonly id: string | undefined;
   readonly answer: string | undefined;
