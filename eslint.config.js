@@ -33,7 +33,7 @@ const ROOMS = {
     "contracts",
     "props",
     "files",
-    "errors",
+    "errors requests",
     "platform",
   ],
   "src/graph": [

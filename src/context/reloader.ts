@@ -8,6 +8,7 @@ import type { Snapshot } from "../props/snapshots/snapshot.js";
 import type { FileSet } from "../props/sources/file-set.js";
 import type { StandIn } from "../props/sources/stand-in.js";
 import type { ContextOptions } from "./options.js";
+import { Probation } from "./probation/probation.js";
 
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
@@ -16,6 +17,7 @@ const LONGEST_RETRY_MS = 60_000;
 export class Reloader {
   /** Hears that what is local may have changed, whether or not the swap for it succeeds. */
   onLocalChange: (() => void) | undefined = undefined;
+  readonly probation: Probation;
   private readonly watcher: Watcher | undefined;
   /** Whether the files of every source are watched. */
   private readonly all: boolean;
@@ -35,6 +37,10 @@ export class Reloader {
     snapshot: Snapshot,
     watch: ContextOptions["watch"],
   ) {
+    this.probation = new Probation(graph, {
+      restored: (earlier) => configuration.publish(earlier),
+      cleared: () => this.retryRefused(),
+    });
     this.all = Boolean(watch);
     const tuning = { ...(typeof watch === "object" ? watch : {}), all: this.all };
     const onChange = (disk: Disk): void => {
@@ -49,7 +55,8 @@ export class Reloader {
   }
 
   reload(): Promise<ReloadReport> {
-    const load = (published: Snapshot): Snapshot => this.noted(this.configuration.load(published));
+    const load = (published: Snapshot): Snapshot =>
+      this.probation.loaded(this.noted(this.configuration.load(published)), false);
     const swapped = this.graph.swapped("reload()", { load, published: this.published });
     this.onLocalChange?.();
     return swapped;
@@ -61,27 +68,34 @@ export class Reloader {
    */
   over(standIn: StandIn | undefined, isRehearsal: boolean): Required<Pick<SwapRequest, "load">> & SwapRequest {
     const load = (published: Snapshot): Snapshot => {
-      const snapshot = this.configuration.loadOver(standIn, published);
+      const snapshot = this.probation.loaded(this.configuration.loadOver(standIn, published), false);
       return isRehearsal ? snapshot : this.noted(snapshot);
     };
     return { load, published: this.published, background: true };
   }
 
   rehearse(): Promise<ReloadReport> {
-    return this.graph.rehearse({ load: (published) => this.configuration.load(published) });
+    return this.graph.rehearse({
+      load: (published) => this.probation.loaded(this.configuration.load(published), false),
+    });
   }
 
   /** The evicted object may be what a watched edit was refused for, so that edit is tried again. */
   async evict(request: SwapRequest): Promise<ReloadReport> {
     const report = await this.graph.swapped("evict()", request);
-    if (this.refused) this.swap(FIRST_RETRY_MS);
+    this.retryRefused();
     this.onLocalChange?.();
     return report;
   }
 
   async close(): Promise<void> {
     clearTimeout(this.retry);
+    this.probation.turnOff();
     await this.watcher?.close();
+  }
+
+  private retryRefused(): void {
+    if (this.refused) this.swap(FIRST_RETRY_MS);
   }
 
   /** Takes a snapshot that has just been read from the disk as the newest content. */
@@ -100,7 +114,8 @@ export class Reloader {
       hasBegun = true;
       this.queued = false;
       // A refused edit may name a new import, and is tried again when that file is corrected or created.
-      return this.configuration.load(published, this.latest, undefined, (files) => this.follow(published, files));
+      const follow = (files: FileSet): void => this.follow(published, files);
+      return this.probation.loaded(this.configuration.load(published, this.latest, undefined, follow), true);
     };
     this.graph.swap({ load, published: this.published, background: true, newer: this.newer() }, ({ error }) => {
       if (!hasBegun) this.queued = false;
@@ -139,10 +154,11 @@ export class Reloader {
     this.graph.outside(() => this.watcher?.follow(paths, files?.disk()));
   }
 
-  private readonly published = (snapshot: Snapshot): void => {
+  private readonly published = (snapshot: Snapshot, report: ReloadReport): void => {
     clearTimeout(this.retry);
     this.refused = false;
     this.configuration.publish(snapshot);
+    this.probation.published(snapshot, report);
     // The watcher may have reported a newer edit since a watched load, so what that load saw is not marked again.
     this.follow(snapshot);
     if (!this.watched) this.watcher?.markAsSeen(snapshot.files().disk());

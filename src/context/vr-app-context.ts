@@ -128,7 +128,10 @@ export class VrAppContext implements AppContext {
     const root = options?.root ?? false;
     if (typeof root !== "boolean") throw badArgument("The option root of a scope", "true or false", root);
     const given = options?.given === undefined ? undefined : Given.forScope(options.given, this.#registry);
-    return this.#graph.scopes.run(work, name, given, root);
+    const failed = options?.failed;
+    if (failed !== undefined && typeof failed !== "function")
+      throw badArgument("The option failed of a scope", "a function, such as (error) => error !== undefined", failed);
+    return this.#graph.scopes.run(work, name, given, root, failed);
   }
 
   reload(): Promise<ReloadReport> {
@@ -156,7 +159,7 @@ export class VrAppContext implements AppContext {
   }
 
   status(): Status {
-    return this.#graph.status();
+    return { ...this.#graph.status(), ...this.#reloader.probation.status() };
   }
 
   settled(): Promise<void> {

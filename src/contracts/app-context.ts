@@ -20,6 +20,11 @@ export interface ScopeOptions {
   readonly name?: string | undefined;
   /** Makes it inherit nothing from the scope that it is opened in, and see the current generation: for a job or a message. */
   readonly root?: boolean | undefined;
+  /**
+   * For an outermost or `root` scope, called at its end: whether it counts as a failed request. `error` is `undefined`
+   * if nothing was thrown. Default: it fails if its function throws or rejects.
+   */
+  readonly failed?: ((error: unknown) => boolean) | undefined;
 }
 
 /** What components take: the properties of an application, and the objects built from them. */

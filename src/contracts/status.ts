@@ -1,4 +1,5 @@
 import type { ErrorCode } from "../errors/verano-error.js";
+import type { RequestCounts } from "../requests/counts.js";
 import type { ReloadReport } from "./events.js";
 
 /** What `health()` found. It is not `ok` while the context first starts, or once it closes, even with no failure. */
@@ -19,6 +20,11 @@ export interface Status {
   readonly draining: readonly { readonly generation: number; readonly scopes: number }[];
   /** The pinned components that are stale, and stay so until a restart. */
   readonly unapplied: readonly string[];
+  /**
+   * While an edit, or its revert, is watched under `verano.probation`: when that ends, as `Date.now()` counts, the
+   * requests of the baseline, and those since the swap.
+   */
+  readonly probation?: { readonly until: number; readonly before: RequestCounts; readonly after: RequestCounts };
   /** How the last swap ended, and when, as `Date.now()` counts. A rehearsal is no swap. */
   readonly lastSwap?:
     | { readonly at: number; readonly report: ReloadReport; readonly error?: undefined }

@@ -13,7 +13,8 @@ export type ErrorCode =
   | "CAPTIVE"
   | "NOT_READY"
   | "CLOSED"
-  | "UNREACHABLE";
+  | "UNREACHABLE"
+  | "REVERTED";
 
 const PATH_ENDS = 5;
 

@@ -12,6 +12,7 @@ import { patiently } from "./building/early-asks.js";
 import type { StartPlan } from "./lifecycle/startup.js";
 import type { Declaration } from "./model/declaration.js";
 import type { Instance } from "./model/instances.js";
+import { singletonOf } from "./model/node.js";
 import type { Phase } from "./model/phase.js";
 import type { Place } from "./model/place.js";
 import type { Settings, Witness } from "./model/settings.js";
@@ -22,7 +23,7 @@ import type { SwapRequest, SwapResult } from "./types.js";
 export class Graph {
   readonly phase: Readonly<Phase>;
   readonly properties: PropsAccess;
-  readonly scopes: Pick<Scopes, "run" | "open" | "end" | "enter" | "contains">;
+  readonly scopes: Pick<Scopes, "run" | "open" | "end" | "enter" | "contains" | "judge" | "requests">;
   /** @internal For the graph's own files. The linter keeps the layers above from using it. */
   readonly parts: Parts;
 
@@ -135,6 +136,14 @@ export class Graph {
   /** Resolves when the `onStart` hooks of all that swaps have published have ended. Old objects may still be draining. */
   swapsStarted(): Promise<void> {
     return this.parts.progress.until(() => !this.parts.starter.isBusy());
+  }
+
+  /** The current singletons whose `onStart` has failed, each with the generation whose swap began it, or else 0. */
+  failedStarts(): { readonly component: Declaration; readonly swap: number; readonly error: VeranoError }[] {
+    return this.parts.starter.failures().map((node) => {
+      const { cell, since } = singletonOf(node)!;
+      return { component: cell.declaration, swap: node.start!.bySwap ? since : 0, error: node.start!.failure! };
+    });
   }
 
   status(): Status {

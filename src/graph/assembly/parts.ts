@@ -32,6 +32,7 @@ import { SwapLog } from "../model/swap-log.js";
 import { describe } from "../reporting/description.js";
 import { HealthCheck } from "../reporting/health.js";
 import { statusOf } from "../reporting/status.js";
+import { RequestOptions } from "../scopes/request-options.js";
 import { Scopes } from "../scopes/scopes.js";
 import { Probes } from "../starting/probes.js";
 import { Starter } from "../starting/starter.js";
@@ -63,7 +64,15 @@ export function assemble(snapshot: Snapshot, settings: Settings) {
   const closer: Closer = new Closer(observer, hooks, progress, (scope) => scopes.release(scope));
   const owners = new Owners(closer, phase);
   const generations = new Generations(snapshot, settings, shortCuts, closer, progress);
-  const scopes = new Scopes(observer, tracker, generations, closer, phase, progress);
+  const scopes = new Scopes(
+    observer,
+    tracker,
+    generations,
+    closer,
+    phase,
+    progress,
+    new RequestOptions(settings, tracker),
+  );
   const starter = new Starter(settings, tracker, generations, hooks, progress);
   const probes = new Probes(settings, tracker, progress);
   const choose = (choice: Cell, generation: Generation): Node => builder.obtainIn(generation, choice);

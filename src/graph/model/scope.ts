@@ -4,6 +4,7 @@ import { Held } from "./held.js";
 import type { Node } from "./node.js";
 import type { Outcome } from "./outcome.js";
 import type { Place } from "./place.js";
+import type { TrackedRequest } from "./tracked-request.js";
 
 /** The list of every scope that has no node, frozen so that none adds to it. */
 export const NO_NODES = Object.freeze<Node[]>([]) as Node[];
@@ -39,6 +40,8 @@ export class Scope extends Held implements Place {
   index: Map<Cell, Node> | undefined = undefined;
   /** How many scopes inside it have not been emptied. They may outlive it, and still see what lives in it by name. */
   children = 0;
+  /** Whether it began its request, and so decides if that has failed. */
+  readonly isOutermost: boolean;
   /** Its neighbours in the context's list of unfinished scopes. */
   previous: Scope | undefined = undefined;
   next: Scope | undefined = undefined;
@@ -48,9 +51,11 @@ export class Scope extends Held implements Place {
     public generation: Generation | undefined,
     readonly name: string | undefined,
     public parent: Scope | undefined,
+    readonly request: TrackedRequest,
     public givenValues: GivenValues | undefined,
   ) {
     super();
+    this.isOutermost = parent === undefined;
     this.hold();
   }
 }

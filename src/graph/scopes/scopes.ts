@@ -1,17 +1,23 @@
 import type { Progress } from "../../platform/progress.js";
 import { isThenable } from "../../platform/promises.js";
+import { Tally } from "../../requests/tally.js";
 import type { Closer } from "../closing/closer.js";
 import type { Generations } from "../generations/generations.js";
 import { type Node, oldestFirst } from "../model/node.js";
 import type { Phase } from "../model/phase.js";
 import { type GivenValues, isAlive, NO_NODES, nodesOf, Scope } from "../model/scope.js";
 import type { Observer } from "../model/settings.js";
+import { TrackedRequest } from "../model/tracked-request.js";
 import type { Tracker } from "../tracking/tracker.js";
+import type { RequestOptions } from "./request-options.js";
 
 const NEAREST_LINKS = 8;
 
+type Failed = (error: unknown) => unknown;
+
 /** Opens and ends scopes, and knows which are unfinished. */
 export class Scopes {
+  readonly requests = new Tally();
   /** The youngest unfinished scope. A linked list makes joining and leaving a few stores. */
   private last: Scope | undefined = undefined;
 
@@ -22,21 +28,35 @@ export class Scopes {
     private readonly closer: Closer,
     private readonly phase: Phase,
     private readonly progress: Progress,
+    private readonly options: RequestOptions,
   ) {}
 
   /** Runs `work` in a new scope, which ends when `work` does. */
-  run(work: () => unknown, name: string | undefined, givenValues: GivenValues | undefined, root: boolean): unknown {
-    const scope = this.open(name, givenValues, root ? undefined : this.tracker.storedPlace()?.scope);
+  run(
+    work: () => unknown,
+    name: string | undefined,
+    given: GivenValues | undefined,
+    root: boolean,
+    failed: Failed | undefined,
+  ): unknown {
+    const scope = this.open(name, given, root ? undefined : this.tracker.storedPlace()?.scope);
     let result: unknown;
     try {
       result = this.tracker.storage.run(scope, work);
-      if (isThenable(result)) return this.endAfter(scope, result);
+      if (isThenable(result)) return this.endAfter(scope, result, failed);
     } catch (error) {
-      void this.end(scope);
+      void this.conclude(scope, true, error, failed);
       throw error;
     }
-    void this.end(scope);
+    void this.conclude(scope, false, undefined, failed);
     return result;
+  }
+
+  /** Counts the scope's request as failed if `failed` says so; or, if there is none or it throws, `byDefault`. */
+  judge(scope: Scope, byDefault: boolean, failed: (() => unknown) | undefined): void {
+    if (!scope.isOutermost) return;
+    const hasFailed = failed === undefined ? byDefault : this.options.failed(scope, failed, byDefault);
+    if (hasFailed) scope.request.fail();
   }
 
   /** Runs `work` in a scope that `open` gave, or in none. */
@@ -89,7 +109,13 @@ export class Scopes {
     const givenValues =
       given && parent?.givenValues ? new Map([...parent.givenValues, ...given]) : (given ?? parent?.givenValues);
     const generation = parent?.generation ?? this.generations.current;
-    const scope = new Scope(generation, name, parent, givenValues);
+    const scope = new Scope(
+      generation,
+      name,
+      parent,
+      parent?.request ?? new TrackedRequest(this.requests.begin()),
+      givenValues,
+    );
     generation.hold();
     if (parent !== undefined) {
       parent.children++;
@@ -117,16 +143,26 @@ export class Scopes {
     }
   }
 
-  private endAfter(scope: Scope, result: PromiseLike<unknown>): Promise<unknown> {
+  private endAfter(scope: Scope, result: PromiseLike<unknown>, failed: Failed | undefined): Promise<unknown> {
     // A lazy thenable, such as a query builder, starts its work in `then`, which must be called inside the scope.
     const promise = result instanceof Promise ? result : this.tracker.storage.run(scope, () => Promise.resolve(result));
     return promise.then(
-      (value: unknown) => this.end(scope)?.then(() => value) ?? value,
+      (value: unknown) => this.conclude(scope, false, undefined, failed)?.then(() => value) ?? value,
       async (error: unknown) => {
-        await this.end(scope);
+        await this.conclude(scope, true, error, failed);
         throw error;
       },
     );
+  }
+
+  private conclude(
+    scope: Scope,
+    threw: boolean,
+    error: unknown,
+    failed: Failed | undefined,
+  ): Promise<unknown> | undefined {
+    this.judge(scope, threw, failed?.bind(undefined, error));
+    return this.end(scope);
   }
 
   /** Empties the scope, and each ended scope round it that was only waiting for it. */

@@ -1,3 +1,5 @@
+import type { ReloadReport } from "../../contracts/events.js";
+import type { VeranoError } from "../../errors/verano-error.js";
 import { stillHolds } from "../../props/reads/recording-table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { TableChange } from "../../props/snapshots/table-change.js";
@@ -12,7 +14,11 @@ export interface SwapRequest {
   /** Reads the next snapshot. Left out, the published one stays. */
   readonly load?: (published: Snapshot) => Snapshot;
   /** Called at publication, before any listener. */
-  readonly published?: (snapshot: Snapshot) => void;
+  readonly published?: (snapshot: Snapshot, report: ReloadReport) => void;
+  /** Asked when its turn comes. If it says no, the swap ends with neither a report nor an error. */
+  readonly isWanted?: () => boolean;
+  /** For a swap that undoes an edit: why. That is reported as the failure of the edit, once the swap is published. */
+  readonly reason?: VeranoError | undefined;
   /** Gives the cell to rebuild, at the moment the swap starts. */
   readonly refreshed?: () => Cell;
   /** Gives the component to evict, at the moment the swap starts. */

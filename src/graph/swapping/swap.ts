@@ -79,7 +79,7 @@ export class Swap implements SwapResult {
     }
     const closing = this.guarded(() => this.discard());
     if (closing !== undefined) yield closing;
-    const { error } = this;
+    const error = this.isPublished ? this.request.reason : this.error;
     if (error !== undefined && !this.isRehearsal && phase.now === "open") {
       log.last = { at: Date.now(), error: { code: error.code, message: error.message } };
       this.guarded(() => settings.observer.emit("reloadFailed", error));
@@ -105,6 +105,7 @@ export class Swap implements SwapResult {
   private *attempt(): Steps {
     const { catalog, generations, settings, starter } = this.tools;
     this.requireOpen();
+    if (this.request.isWanted?.() === false) return;
     const published = generations.current.snapshot;
     const change = changeOf(this.request, published, catalog, starter, settings.rebuildAll);
     if (change.snapshot !== published) settings.reviewer.loaded(change.snapshot, published, this.isRehearsal);
@@ -144,7 +145,7 @@ export class Swap implements SwapResult {
     if (this.isRehearsal) return;
     generations.current.snapshot = snapshot;
     // The eviction of something that was never built is no swap to tell of.
-    if (this.request.evicted) this.request.published?.(snapshot);
+    if (this.request.evicted) this.request.published?.(snapshot, this.report);
     else this.notePublished(snapshot, stale);
   }
 
@@ -174,7 +175,7 @@ export class Swap implements SwapResult {
     this.isPublished = true;
     log.unapplied = stale;
     log.last = { at: Date.now(), report: this.report! };
-    this.guarded(() => this.request.published?.(snapshot));
+    this.guarded(() => this.request.published?.(snapshot, this.report!));
   }
 
   private refuse(cause: unknown): void {

@@ -37,6 +37,11 @@ export class Snapshot {
     this.warnings = Object.freeze(this.allWarnings().filter(({ message }) => !known.has(message)));
   }
 
+  /** The same properties as the successor of a later snapshot, whose secrets then stay masked. */
+  after(later: Snapshot): Snapshot {
+    return new Snapshot(this.#loaded, this.#files, later);
+  }
+
   allWarnings(): VeranoError[] {
     return [...this.#files.warnings(), ...[...this.#loaded.values()].flatMap(({ warnings = [] }) => warnings)];
   }
