@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { registryOf } from "../../src/components/registry.js";
-import { scoped, VrInstance, VrScopedComponent } from "../../src/index.js";
+import { scoped, VrComponent, VrInstance, VrScopedComponent } from "../../src/index.js";
 import { Snapshot } from "../../src/props/snapshots/snapshot.js";
 import { fakeClock } from "../support/clock.js";
 import { failsAt, serviceWorld } from "../support/services.js";
@@ -34,6 +34,27 @@ describe("An object that close() has closed", () => {
     context.get(Db);
     await context.close();
     expect(seen).to.eql(["CLOSED"]);
+  });
+});
+
+describe("A build that has waited for another generation's in vain", () => {
+  it("can be asked for by a closer of that other build", async () => {
+    const { context, edit } = liveContext({ props: { url: "1" } });
+    const slow = gate();
+    const asked = [];
+    const Db = component("Db", () => [
+      async ({ props, onClose }) => {
+        await slow.promise;
+        if (props.value("url") === "1") onClose(() => void asked.push(context.get(Db)));
+        return props.value("url");
+      },
+    ]);
+    const first = context.get(Db);
+    await edit({ props: { url: "2" } });
+    const second = context.get(Db);
+    await edit({ props: { url: "3" } });
+    slow.open();
+    expect([await first, await second, ...(await Promise.all(asked))]).to.eql(["1", "2", "3"]);
   });
 });
 
@@ -80,6 +101,47 @@ describe("start()", () => {
       }
     });
   }
+
+  it("after one that a constructor's own error has failed says so too", async () => {
+    const { context } = liveContext();
+    const Db = component("Db", () => failsAt("1")("1"));
+    await rejection(context.start(Db));
+    expect((await rejection(context.start(Db))).message).to.contain("start() failed: 1 is no good");
+  });
+
+  it("follows a chain of ready() calls in any order, also through an error that wraps the first", async () => {
+    const { context } = liveContext();
+    const Cache = component("Cache", () => [async () => "cache"]);
+    const Db = component("Db", () => [async () => `db on ${new Cache(context).ready()}`]);
+    const api = () => {
+      try {
+        return new Db(context).ready();
+      } catch (cause) {
+        throw new Error("no db", { cause });
+      }
+    };
+    const Api = component("Api", () => [api]);
+    await context.start(Api, Cache, Db);
+    expect(context.get(Api)).to.equal("db on cache");
+  });
+
+  it("gives up on a factory that calls ready() on a new component at each run", async () => {
+    const { context } = liveContext();
+    const Api = component("Api", () => [() => new VrComponent(context, async () => 1).ready()]);
+    expect((await rejection(context.start(Api))).code).to.equal("NOT_READY");
+  });
+
+  it("runs hooks in the order of building, also for objects that a swap replaces meanwhile", async () => {
+    const { context, service, set, steps } = serviceWorld();
+    const slow = gate();
+    const First = service("First", { start: () => slow.promise });
+    const starting = context.start(First, service("A", { needs: [First] }), service("B"), service("C"));
+    await set({ B: "2", C: "2" });
+    steps();
+    slow.open();
+    await starting;
+    expect(steps()).to.contain("start A1, start B2, start C2");
+  });
 
   it("rejects, with no warning, with the failure of a component that ready() was called on", async () => {
     const { context } = liveContext();

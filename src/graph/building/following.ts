@@ -61,16 +61,16 @@ export class Following {
     });
   }
 
-  /** A follower needs its leader, and nothing else. */
+  /** A follower needs its leader, and nothing else. Without one, it is to run its factory after all. */
   private setLeader(node: Node, leader: Node | undefined): void {
     const former = node.needs?.splice(0) ?? [];
     node.leader = leader;
-    if (leader !== undefined) link(node, leader);
+    if (leader === undefined) node.state = State.Awaiting;
+    else link(node, leader);
     void this.closer.release(former);
   }
 
   private buildAfterAll(node: Node, argument: FactoryArgument): Promise<unknown> {
-    node.state = State.Awaiting;
     return new Promise((resolve) => {
       if (node.generation!.discarded) throw closedTo(node.cell, SWAP_FAILED);
       resolve(node.cell.instance!.factory.call(undefined, argument));

@@ -1,3 +1,4 @@
+import { textOf } from "../../errors/thrown.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import type { Progress } from "../../platform/progress.js";
 import { ignore } from "../../platform/promises.js";
@@ -52,7 +53,7 @@ export class Startup {
       this.requireOpen();
     } catch (error) {
       // The call stays open, so that nothing of it starts before the context has closed.
-      if (phase.now === "open") phase.startFailure = error;
+      if (phase.now === "open") phase.startFailure = { cause: error, text: textOf(error, this.settings.redact) };
       throw error;
     }
     starter.endCall(call);
@@ -126,7 +127,7 @@ export class Startup {
   private *start(plan: StartPlan, call: StartCall): Steps {
     const { phase, progress, starter } = this;
     this.requireOpen();
-    call.release();
+    call.released = true;
     starter.run();
     const named = plan.named();
     const obstacle = (): Node | undefined => starter.pendingOf(call) ?? starter.obstacle(currentObjects(named), false);

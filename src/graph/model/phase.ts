@@ -10,7 +10,7 @@ export class Phase {
   /** How far the first `start()` has got. */
   firstStart: "ahead" | "running" | "over" = "ahead";
   /** Why a `start()` failed, and so closed the context. */
-  startFailure: unknown = undefined;
+  startFailure: { readonly cause: unknown; readonly text: string } | undefined = undefined;
 
   /** Whether the context is open, and not in its first `start()`. */
   isServing(): boolean {
@@ -23,13 +23,13 @@ export class Phase {
 
   /** `what` is a phrase such as `ItemsComponent was asked for`. */
   closedError(what: string, path: readonly string[] = []): VeranoError {
-    const cause = this.startFailure;
-    if (!(cause instanceof VeranoError)) {
+    if (this.startFailure === undefined) {
       const message = `${what}, but the context is closed. Finish the work before close(), or do it in a scope, which close() waits for.`;
       return new VeranoError("CLOSED", message, { path });
     }
+    const { cause, text } = this.startFailure;
     const message =
-      `${what}, but the context is closed, because start() failed: ${withoutPathLine(cause.message)}\n` +
+      `${what}, but the context is closed, because start() failed: ${withoutPathLine(text)}\n` +
       "A closed context stays closed. To try again, make a new context.";
     return new VeranoError("CLOSED", message, { path, cause });
   }

@@ -11,12 +11,21 @@ export class StartCall {
   /** The node whose async `onStart` it is waiting for. */
   running: Node | undefined = undefined;
   failure: VeranoError | undefined = undefined;
-  /** The nodes that wait for their turn. From its release on, the next is the last. */
+  /** The nodes that wait for their turn; if `isSorted`, the oldest last. */
   readonly held: Node[] = [];
+  private isSorted = true;
 
-  release(): void {
-    this.released = true;
-    oldestFirst(this.held).reverse();
+  hold(node: Node): void {
+    this.held.push(node);
+    this.isSorted = false;
+  }
+
+  /** Takes the oldest node that it holds, if its turn has come. */
+  next(): Node | undefined {
+    if (!this.mayBeginNext()) return undefined;
+    if (!this.isSorted) oldestFirst(this.held).reverse();
+    this.isSorted = true;
+    return this.held.pop();
   }
 
   /** Whether the node is of one of those components, or is a transient of such a singleton. */

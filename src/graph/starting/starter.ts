@@ -31,6 +31,8 @@ export class Starter {
   private readonly dormant: Node[] = [];
   /** The singletons, and their transients, that have failed to start. */
   private readonly failed = new Set<Node>();
+  /** Nodes below which `obstacle` has found nothing, so that a part that many hooks share is searched once. */
+  private clear = new WeakSet<Node>();
   private paused = false;
   private waking = false;
 
@@ -48,6 +50,7 @@ export class Starter {
     node.start ??= new Start();
     const { start } = node;
     start.hooks.push(hook);
+    if (node.state === State.Ready) this.clear = new WeakSet();
     if (this.disabled || start.failure !== undefined) return;
     this.unstarted.add(node);
     this.due.add(node);
@@ -80,6 +83,7 @@ export class Starter {
 
   /** As `wake`, after objects have become current, or a draft was discarded. */
   wakeAll(): void {
+    this.clear = new WeakSet();
     for (const node of this.dormant.splice(0)) this.due.add(node);
     this.wake();
   }
@@ -137,11 +141,12 @@ export class Starter {
     for (const node of reached) {
       // A scope does not keep a follower open, but it still depends on the leader.
       reached.add(node.leader ?? node);
-      if (node.state > State.Ready) continue;
+      if (node.state > State.Ready || this.clear.has(node)) continue;
       if (node.start?.failure !== undefined) return node;
       if (node.state < State.Ready ? builds : this.willStart(node)) waiting ??= node;
       else if (!node.start?.began) for (const need of node.needs ?? []) reached.add(need);
     }
+    if (builds && waiting === undefined) for (const node of reached) this.clear.add(node);
     return waiting;
   }
 
@@ -155,13 +160,12 @@ export class Starter {
 
   /** Begins the call's next hooks, and tells whether it had any. It stops at one that it must wait for. */
   private takeTurn(call: StartCall): boolean {
-    const before = call.held.length;
-    while (call.mayBeginNext() && call.held.length > 0) {
-      const node = call.held.pop()!;
+    const first = call.next();
+    for (let node = first; node !== undefined; node = call.next()) {
       this.due.add(node);
       while (this.advance(node));
     }
-    return call.held.length < before;
+    return first !== undefined;
   }
 
   /** Takes the node one step on, if it can be, and tells whether it was. */
@@ -173,11 +177,11 @@ export class Starter {
       return this.due.delete(node);
     }
     const calls = this.calls.ownersOf(node);
-    const waitingList =
-      calls.find((call) => !call.mayBeginNext())?.held ?? (isDormant(node) ? this.dormant : undefined);
-    if (waitingList !== undefined) {
+    const holder = calls.find((call) => !call.mayBeginNext());
+    if (holder !== undefined || isDormant(node)) {
       this.due.delete(node);
-      waitingList.push(node);
+      if (holder === undefined) this.dormant.push(node);
+      else holder.hold(node);
       return false;
     }
     if (!isInService(node)) return false;
@@ -248,6 +252,7 @@ export class Starter {
   private giveUp(node: Node, error: VeranoError): boolean {
     const start = node.start!;
     start.failure = error;
+    this.clear = new WeakSet();
     this.unstarted.delete(node);
     if (singletonOf(node) !== undefined) this.failed.add(node);
     const calls = start.stopped ? [] : this.calls.ownersOf(node);
