@@ -4,6 +4,7 @@ import { VeranoError, withoutPathLine } from "../../errors/verano-error.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Declaration } from "../../graph/types.js";
 import { PROBATION_KEY } from "../../props/model/steering-keys.js";
+import type { Table } from "../../props/model/table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import { invalidProperty } from "../../props/values/property-errors.js";
 import { DURATION } from "../../props/values/value-types.js";
@@ -19,10 +20,19 @@ const WAYS_ON =
 /** How long `verano.probation` watches an edit; 0 if it is off. It throws for a bad value. */
 export function probationMs(snapshot: Snapshot): number {
   const table = snapshot.table("app");
-  const text = table.get(PROBATION_KEY) ?? "0";
+  const text = settingOf(table) ?? "0";
   const ms = DURATION.parse(text);
   if (ms === undefined) throw invalidProperty(table, PROBATION_KEY, text, `${DURATION.expected}, or 0 for none`);
   return Math.min(ms, LONGEST_WAIT);
+}
+
+/** A user's own `Props` may throw for a key that it does not have. The search for `verano.strict` reports that. */
+function settingOf(table: Table): string | undefined {
+  try {
+    return table.get(PROBATION_KEY);
+  } catch {
+    return undefined;
+  }
 }
 
 /** An edit that has not passed yet. A further edit joins it. */
