@@ -1,8 +1,10 @@
 import { Socket } from "node:net";
 import { soon } from "../platform/scheduling.js";
+import type { Outcome } from "./outcome.js";
 
 /** A request whose scope is open. */
 export interface OpenRequest {
+  readonly outcome: Outcome;
   /** Whether the running code is in its scope. */
   isCaller(): boolean;
   onHandled(): void;
@@ -44,6 +46,7 @@ export class Connection {
     // an error, at a timeout, or once both sides have ended. Those calls must not count.
     const destroy = socket.destroy.bind(socket);
     socket.destroy = (...args) => {
+      for (const request of this.requests) request.outcome.onSocketDestroy(args[0]);
       const byNode = Boolean(args[0]) || this.timingOut || (socket.writableEnded && !socket.destroyed);
       if (!byNode) for (const request of this.requests) if (request.isCaller()) request.onHandled();
       return destroy(...args);

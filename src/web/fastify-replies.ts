@@ -2,9 +2,10 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { endsOf, watchEnd } from "./exchange.js";
 import type { Method, RawResponse } from "./raw-messages.js";
 
-/** The part of Fastify's reply that is watched. */
+/** The part of Fastify's reply that is watched, and that `failed` can count on. */
 export interface FastifyReplyPart {
   readonly raw: RawResponse;
+  readonly statusCode: number;
   send: Method;
   then: Method;
 }

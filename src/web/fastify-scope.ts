@@ -14,11 +14,8 @@ export interface FastifyRequestPart {
 }
 
 /** The part of a Fastify server that the plugin uses. */
-export interface FastifyServerPart<Request> {
-  addHook(
-    name: "onRequest",
-    hook: (request: Request, reply: FastifyReplyPart, done: (error?: Error) => void) => void,
-  ): unknown;
+export interface FastifyServerPart<Request, Reply> {
+  addHook(name: "onRequest", hook: (request: Request, reply: Reply, done: (error?: Error) => void) => void): unknown;
   addHook(name: "onClose", hook: () => void): unknown;
 }
 
@@ -26,15 +23,18 @@ export interface FastifyServerPart<Request> {
  * `requestScope` as a Fastify plugin: `app.register(fastifyScope(context))`. It applies to the server that registers
  * it.
  */
-export function fastifyScope<Request extends FastifyRequestPart = FastifyRequestPart>(
+export function fastifyScope<
+  Request extends FastifyRequestPart = FastifyRequestPart,
+  Reply extends FastifyReplyPart = FastifyReplyPart,
+>(
   context: AppContext,
-  options: RequestScopeOptions<Request> = {},
-): (server: FastifyServerPart<Request>, options: unknown, done: () => void) => void {
+  options: RequestScopeOptions<Request, Reply> = {},
+): (server: FastifyServerPart<Request, Reply>, options: unknown, done: () => void) => void {
   const scopes = new RequestScopes(context, options, "fastifyScope()", false);
-  const plugin = (server: FastifyServerPart<Request>, _options: unknown, done: () => void): void => {
+  const plugin = (server: FastifyServerPart<Request, Reply>, _options: unknown, done: () => void): void => {
     server.addHook("onRequest", (request, reply, next) => {
       watchReply(reply);
-      scopes.enter(request, request.raw, reply.raw, next);
+      scopes.enter(request, reply, request.raw, reply.raw, next);
     });
     server.addHook("onClose", watchHandlers());
     done();

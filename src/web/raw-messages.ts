@@ -1,4 +1,5 @@
 import type { EventEmitter } from "node:events";
+import type { Http2Stream } from "node:http2";
 import type { Socket } from "node:net";
 
 export type Method = (...args: never[]) => unknown;
@@ -8,11 +9,16 @@ export type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
 export interface RawRequest extends EventEmitter {
   readonly socket: Socket;
   readonly httpVersionMajor: number;
+  readonly complete: boolean;
+  /** Only in HTTP/2. */
+  readonly stream?: Http2Stream;
   emit: Emit;
 }
 
 /** What the responses of HTTP/1 and HTTP/2 have in common. */
 export interface RawResponse extends EventEmitter {
+  readonly statusCode: number;
+  readonly writableFinished: boolean;
   readonly headersSent: boolean;
   readonly writableEnded: boolean;
   emit: Emit;

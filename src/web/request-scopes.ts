@@ -5,52 +5,87 @@ import type { AppContext, GivenValue } from "../contracts/app-context.js";
 import { checkOptions } from "../errors/option-rules.js";
 import type { Scope } from "../graph/types.js";
 import { endsOf, join, watchEnd } from "./exchange.js";
+import { Outcome } from "./outcome.js";
 import type { RawRequest, RawResponse } from "./raw-messages.js";
 import { ResponseEnd } from "./response-end.js";
 
-/** How the scope of each request begins. */
-export interface RequestScopeOptions<Request> {
+/** How the scope of each request begins, and how the request is judged. */
+export interface RequestScopeOptions<Request, Response = { readonly statusCode: number }> {
   /** The values of scoped components for this request. */
   readonly given?: ((request: Request) => readonly GivenValue[]) | undefined;
+  /**
+   * Whether the request has failed, asked as its response closes. By default it has if the status is 500 or more, the
+   * server destroyed the response, or the client hung up after waiting 1 s or more for the headers.
+   */
+  readonly failed?: ((request: Request, response: Response) => boolean) | undefined;
   /** How long the scope waits, after the client has hung up, for the handler to end the response. Default: `drainMs`. */
   readonly hangUpMs?: number | undefined;
 }
 
 /** Gives each request of one server its scope. */
-export class RequestScopes<Request> {
+export class RequestScopes<Request, Response> {
   readonly #registry: Registry;
   readonly #given: RequestScopeOptions<Request>["given"];
+  readonly #failed: RequestScopeOptions<Request, Response>["failed"];
   readonly #hangUpMs: number;
   readonly #watchesEnd: boolean;
 
   /** Without `watchesEnd`, the caller must call `watchEnd` before a response whose `end` was replaced is ended. */
-  constructor(context: AppContext, options: RequestScopeOptions<Request>, caller: string, watchesEnd: boolean) {
+  constructor(
+    context: AppContext,
+    options: RequestScopeOptions<Request, Response>,
+    caller: string,
+    watchesEnd: boolean,
+  ) {
     this.#watchesEnd = watchesEnd;
     this.#registry = registryOf(context, caller);
     checkOptions(caller, options, {
       given: ["a function, such as (request) => [new Given(…)]", (value) => typeof value === "function"],
+      failed: [
+        "a function, such as (request, response) => response.statusCode >= 500",
+        (value) => typeof value === "function",
+      ],
       hangUpMs: WAIT,
     });
     this.#given = options.given;
+    this.#failed = options.failed;
     this.#hangUpMs = Math.min(options.hangUpMs ?? this.#registry.graph.settings.drainMs, LONGEST_WAIT);
   }
 
-  enter(request: Request, raw: RawRequest, response: RawResponse, next: (error?: Error) => unknown): void {
+  /** `request` and `response` are the framework's, which the options get. */
+  enter(
+    request: Request,
+    response: Response,
+    raw: RawRequest,
+    rawResponse: RawResponse,
+    next: (error?: Error) => unknown,
+  ): void {
     const { graph } = this.#registry;
     // A socket may still carry the scope in which the server began to listen. Only a scope of this very request, from
     // a middleware further up, is a parent.
-    const around = endsOf(response)
+    const around = endsOf(rawResponse)
       ?.filter((end) => end.graph === graph)
       .pop()?.scope;
+    const outcome = new Outcome(raw, rawResponse, this.#failed?.bind(undefined, request, response));
     let scope: Scope;
     try {
       scope = graph.scopes.open("request", this.#given && Given.forScope(this.#given(request), this.#registry), around);
     } catch (error) {
+      if (around === undefined) this.#countWithoutScope(raw, rawResponse, outcome);
       graph.scopes.enter(around, () => next(error as Error));
       return;
     }
-    join(raw, response, new ResponseEnd(graph, scope, raw, response, this.#hangUpMs));
-    if (this.#watchesEnd) watchEnd(response);
+    join(raw, rawResponse, new ResponseEnd(graph, scope, raw, rawResponse, outcome, this.#hangUpMs));
+    if (this.#watchesEnd) watchEnd(rawResponse);
     graph.scopes.enter(scope, next);
+  }
+
+  /** An edit can make `given` throw, so such a request is judged too, by a scope that ends before anything runs in it. */
+  #countWithoutScope(request: RawRequest, response: RawResponse, outcome: Outcome): void {
+    const { graph } = this.#registry;
+    if (graph.phase.isPastDraining()) return;
+    const scope = graph.scopes.open(undefined, undefined, undefined);
+    void graph.scopes.end(scope);
+    join(request, response, new ResponseEnd(graph, scope, request, response, outcome, this.#hangUpMs));
   }
 }

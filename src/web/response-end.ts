@@ -4,12 +4,13 @@ import type { Scope } from "../graph/types.js";
 import { nextTurn, soon } from "../platform/scheduling.js";
 import { Connection, type OpenRequest } from "./connection.js";
 import { watchEnd } from "./exchange.js";
+import type { Outcome } from "./outcome.js";
 import type { RawRequest, RawResponse } from "./raw-messages.js";
 
 /**
  * Ends a request's scope once the handler has ended the response and the response has closed, so that listeners of
  * `finish` are still in the scope. A client that hangs up closes the response early, and the handler is then waited
- * for.
+ * for. The request is judged as the response closes.
  */
 export class ResponseEnd implements OpenRequest {
   private handled = false;
@@ -24,6 +25,7 @@ export class ResponseEnd implements OpenRequest {
     readonly scope: Scope,
     request: RawRequest,
     private readonly response: RawResponse,
+    readonly outcome: Outcome,
     private readonly hangUpMs: number,
   ) {
     const { socket } = request;
@@ -31,8 +33,7 @@ export class ResponseEnd implements OpenRequest {
     const http2 = request.httpVersionMajor === 2;
     this.connection = http2 ? undefined : Connection.of(socket);
     this.connection?.add(this);
-    // An HTTP/2 stream that is reset with no error code during a write may never close.
-    if (http2) request.on("aborted", () => nextTurn(() => this.onClose()));
+    if (http2) request.stream?.on("aborted", () => this.onStreamAbort());
     if (socket.destroyed) this.onClose();
   }
 
@@ -48,6 +49,7 @@ export class ResponseEnd implements OpenRequest {
 
   /** Notes a call of `response.destroy()`. */
   onDestroy(): void {
+    this.outcome.onResponseDestroy();
     // At a hang-up Node 24 destroys each pipelined response that is waiting for its turn, while its handler is at work.
     const byNode = !this.closed && this.socket.destroyed && !this.isCaller();
     if (!byNode) this.onHandled();
@@ -65,6 +67,7 @@ export class ResponseEnd implements OpenRequest {
   onClose(): void {
     if (this.closed) return;
     this.closed = true;
+    this.graph.scopes.judge(this.scope, this.outcome.failsByDefault(), this.outcome.failed);
     this.handled ||= this.response.writableEnded;
     // Later, so that the other listeners of `close` are in the scope too.
     if (this.handled) soon(() => this.end());
@@ -73,6 +76,12 @@ export class ResponseEnd implements OpenRequest {
 
   isCaller(): boolean {
     return this.graph.scopes.contains(this.scope);
+  }
+
+  private onStreamAbort(): void {
+    this.outcome.onStreamAbort(this.isCaller());
+    // An HTTP/2 stream that is reset with no error code during a write may never close.
+    nextTurn(() => this.onClose());
   }
 
   /** Waits for the handler after the client has hung up, for `hangUpMs` at most. */
