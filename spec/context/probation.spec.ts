@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { VrAppContext } from "../../src/index.js";
+import { TestContext } from "../../src/testing/index.js";
 import { fakeClock } from "../support/clock.js";
 import { failsAt, serviceWorld } from "../support/services.js";
 import {
@@ -262,6 +263,45 @@ describe("A probation", () => {
     expect([db(), refusals]).to.eql(["Db2", []]);
   });
 
+  it("reverts a feature whose keys and components only the edit has led requests to", async () => {
+    const { context, set, refusals } = world();
+    const props = context.props("app");
+    const Client = component("Client", () => [() => props.value("feature.token")]);
+    const fails = () => props.boolean("feature", false) && props.value("feature.url") + context.get(Client) !== "";
+    await set({ feature: "true", "feature.url": "u", "feature.token": "t" });
+    serve(context, 50, fails);
+    await pass(1000);
+    expect([props.has("feature"), refusals.map(({ code }) => code)]).to.eql([false, ["REVERTED"]]);
+    await set({ feature: undefined, "feature.url": undefined, "feature.token": undefined, Db: "2" });
+  });
+
+  it("sees a failed onStart that a second reload() has tried again", async () => {
+    const { context, set, db } = world(ON, { start: failsAt("2") });
+    await set({ Db: "2" });
+    await context.reload();
+    await pass(1000);
+    expect(db()).to.equal("Db1");
+  });
+
+  it("applies the edit again if the onStart fails for the revert too", async () => {
+    let isDown = false;
+    const { set, db, warnings } = world(ON, { start: (value) => isDown && failsAt(value)(value) });
+    isDown = true;
+    await set({ Db: "2" });
+    await pass(1000);
+    expect([db(), warnings.filter(({ code }) => code === "REVERTED").length]).to.eql(["Db2", 1]);
+  });
+
+  it("makes a TestContext forget the reverted change", async () => {
+    const context = closedAfterTest(new TestContext({ props: ON }));
+    eventsOf(context, "reloadFailed");
+    serve(context, 200);
+    await context.change({ props: { a: "bad" } });
+    serve(context, 50, () => true);
+    await pass(1000);
+    expect((await context.change({ props: { b: "1" } })).changed).to.eql(["b"]);
+  });
+
   it("does not follow an eviction, and ends with close()", async () => {
     const { context, Db, set } = world();
     await context.evict(new Db(context));
@@ -283,6 +323,29 @@ describe("A probation", () => {
       expect(error.message).to.contain("verano.probation").and.contain("30s");
     }
     expect(db()).to.equal("Db1");
+  });
+});
+
+describe("A revert that hangs", () => {
+  it("makes way for a correction of the files", async () => {
+    const resources = tempFolder({ "app.properties": "verano.probation=30s\nhost=old" });
+    const context = closedAfterTest(new VrAppContext([], { resources, env: {}, watch: { settleMs: 5, pollMs: 20 } }));
+    const [warnings, reverting] = [eventsOf(context, "warning"), gate()];
+    eventsOf(context, "reloadFailed");
+    let builds = 0;
+    const connect = async (host) => (++builds === 3 ? (reverting.open(), gate().promise) : host);
+    const Db = component("Db", () => [({ props }) => connect(props.value("host"))]);
+    const save = (host) => {
+      writeFileSync(join(resources, "app.properties"), `verano.probation=30s\nhost=${host}`);
+      return nextEvent(context, "reloaded");
+    };
+    await context.start(Db);
+    serve(context, 200);
+    await save("bad");
+    serve(context, 50, () => true);
+    await reverting.promise;
+    await save("good");
+    expect([await context.get(Db), warnings]).to.eql(["good", []]);
   });
 });
 

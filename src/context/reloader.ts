@@ -40,6 +40,7 @@ export class Reloader {
     this.probation = new Probation(graph, {
       restored: (earlier) => configuration.publish(earlier),
       cleared: () => this.retryRefused(),
+      newer: () => this.newer(),
     });
     this.all = Boolean(watch);
     const tuning = { ...(typeof watch === "object" ? watch : {}), all: this.all };

@@ -17,6 +17,7 @@ import type { Phase } from "./model/phase.js";
 import type { Place } from "./model/place.js";
 import type { Settings, Witness } from "./model/settings.js";
 import type { Scopes } from "./scopes/scopes.js";
+import type { Mark } from "./swapping/change.js";
 import type { SwapRequest, SwapResult } from "./types.js";
 
 /** The engine's interface: all that a context, a server's middleware and the CLI can ask of one context's graph. */
@@ -111,6 +112,11 @@ export class Graph {
   /** Queues a swap. If the swap has nothing to wait for, its result is already set when this returns. */
   swap(request: SwapRequest, onEnd?: (result: SwapResult) => void): SwapResult {
     return this.parts.swaps.submit(request, onEnd);
+  }
+
+  /** This moment, for a later swap that goes back to it. */
+  mark(): Mark {
+    return this.parts.rebuilder.mark();
   }
 
   /** Swaps, and gives the report or rejects. `call` is the user's call, such as `reload()`. */

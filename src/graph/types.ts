@@ -6,5 +6,5 @@ export { type Outcome, givenOutcome } from "./model/outcome.js";
 export type { Place } from "./model/place.js";
 export type { GivenValues, Scope } from "./model/scope.js";
 export type { Observer, Reviewer, Settings, Witness } from "./model/settings.js";
-export type { SwapRequest } from "./swapping/change.js";
+export type { Mark, SwapRequest } from "./swapping/change.js";
 export type { SwapResult } from "./swapping/swap.js";

@@ -4,7 +4,9 @@ import { VrAppContext } from "../context/vr-app-context.js";
 import type { ReloadReport } from "../contracts/events.js";
 import { requireRecord } from "../errors/arguments.js";
 import { ANYTHING, checkOptions, type Rule } from "../errors/option-rules.js";
+import { QUALIFIERS } from "../fleet/releases/contents.js";
 import { ignore } from "../platform/promises.js";
+import type { Table } from "../props/model/table.js";
 import { MapProps } from "../props/sources/map-props.js";
 import { RefreshableProps } from "../props/sources/refreshable-props.js";
 
@@ -52,7 +54,7 @@ export class TestContext extends VrAppContext {
     this.#contents = contents;
   }
 
-  /** Merges the change in, and swaps as `reload()` does. One that is refused rejects, and is forgotten. */
+  /** Merges the change in, and swaps as `reload()` does. One that is refused rejects; that, and one that is reverted, is forgotten. */
   async change(change: TestChange): Promise<ReloadReport> {
     checkOptions("change()", change, CHANGE_RULES);
     this[REGISTRY]().graph.requireOutsideWork("change()");
@@ -69,7 +71,9 @@ export class TestContext extends VrAppContext {
   }
 
   async #apply(change: TestChange): Promise<ReloadReport> {
-    const published = { ...this.#contents };
+    // What was refused or reverted is not in the published properties.
+    const snapshot = this[REGISTRY]().graph.snapshot();
+    const published = { props: recordOf(snapshot.table("app")), qualifiers: recordOf(snapshot.table(QUALIFIERS)) };
     Object.assign(this.#contents, merged(published, change));
     try {
       return await this.reload();
@@ -78,6 +82,10 @@ export class TestContext extends VrAppContext {
       throw error;
     }
   }
+}
+
+function recordOf(table: Table): Record<string, string | undefined> {
+  return Object.fromEntries(Array.from(table.keys(), (key) => [key, table.get(key)]));
 }
 
 function merged(contents: Contents, { props = {}, qualifiers = {} }: TestChange): Contents {

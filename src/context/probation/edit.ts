@@ -38,10 +38,10 @@ export class Edit {
   }
 
   /** Such as `edit of "db.url" (app.properties:3)`. It shows no value. */
-  toString(): string {
+  describe(snapshot = this.edited): string {
     const named = this.changes
       .slice(0, MOST_NAMED)
-      .map(([namespace, key]) => located(key, this.edited.table(namespace).origin(key)));
+      .map(([namespace, key]) => located(key, snapshot.table(namespace).origin(key)));
     const more = this.changes.length - named.length;
     return `edit of ${named.join(", ")}${more > 0 ? ` and ${more} more` : ""}`;
   }

@@ -2,7 +2,7 @@ import type { ReloadReport } from "../../contracts/events.js";
 import type { Status } from "../../contracts/status.js";
 import { VeranoError, withoutPathLine } from "../../errors/verano-error.js";
 import type { Graph } from "../../graph/graph.js";
-import type { Declaration } from "../../graph/types.js";
+import type { Declaration, Mark, SwapRequest } from "../../graph/types.js";
 import { PROBATION_KEY } from "../../props/model/steering-keys.js";
 import type { Table } from "../../props/model/table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
@@ -39,6 +39,7 @@ function settingOf(table: Table): string | undefined {
 interface Case {
   edit: Edit;
   readonly baseline: readonly RequestCounts[];
+  readonly mark: Mark;
   /** Keeps the requests since the edit out of later baselines. */
   readonly forgetRequests: () => void;
   /** The generations that its swaps have published. */
@@ -53,6 +54,8 @@ export interface Loader {
   restored(snapshot: Snapshot): void;
   /** Hears that files which were refused for a reverted edit no longer are. */
   cleared(): void;
+  /** Makes a function that gives the properties of a watched edit that is waiting for its turn. */
+  newer(): () => Snapshot | undefined;
 }
 
 /** Watches the requests after an edit, reverts it if they are clearly worse than before, and checks that this has helped. */
@@ -90,7 +93,7 @@ export class Probation {
     if (isWatched && reverted?.isIn(snapshot))
       throw new VeranoError(
         "REVERTED",
-        `The files still have the reverted ${String(reverted)}, so they are refused. ${WAYS_ON}`,
+        `The configuration still has the reverted ${reverted.describe(snapshot)}, so it is refused. ${WAYS_ON}`,
       );
     this.before = { snapshot: graph.snapshot(), excused: graph.failedStarts().map(({ component }) => component) };
     return snapshot;
@@ -105,6 +108,8 @@ export class Probation {
     if (changed.length === 0) {
       // The files now say what a revert has restored, so there is no edit to apply again.
       if (wasReverted) this.end();
+      // Such a swap still builds anew what had failed to start.
+      else open?.swaps.push(this.graph.generations().current);
       return;
     }
     const ms = probationMs(snapshot);
@@ -117,82 +122,104 @@ export class Probation {
     const next =
       open && !wasReverted
         ? open
-        : { edit, baseline, forgetRequests: requests.mark(), swaps: [], excused: this.before.excused };
+        : {
+            edit,
+            baseline,
+            mark: this.graph.mark(),
+            forgetRequests: requests.mark(),
+            swaps: [],
+            excused: this.before.excused,
+          };
     next.edit = next.edit.plus(snapshot, changed);
     next.swaps.push(this.graph.generations().current);
     this.open = next;
-    this.watch = new Watch(requests, baseline, ms, 0, (isOver) => this.judgeEdit(next, ms, isOver));
+    this.watchEdit(next, ms);
   }
 
   status(): Pick<Status, "probation"> {
     return this.watch === undefined ? {} : { probation: this.watch.status() };
   }
 
-  private judgeEdit(open: Case, ms: number, isOver: boolean): void {
-    const failedStart = this.graph
+  private watchEdit(open: Case, ms: number): void {
+    this.watch = new Watch(this.requests, open.baseline, ms, 0, (isOver) => {
+      const why = this.objection(open);
+      if (why !== undefined && !open.edit.isEmpty()) this.revert(open, ms, why);
+      else if (isOver) this.end();
+    });
+  }
+
+  /** A sentence that says what has gone wrong since the case's swaps, if anything has. */
+  private objection({ swaps, excused }: Case): string | undefined {
+    const failed = this.graph
       .failedStarts()
-      .find(({ component, swap }) => open.swaps.includes(swap) && !open.excused.includes(component));
-    const verdict = this.watch!.verdict();
-    const why = failedStart ? withoutPathLine(failedStart.error.message) : verdict && `${verdict}.`;
-    if (why !== undefined && !open.edit.isEmpty()) this.revert(open, ms, why);
-    else if (isOver) this.end();
+      .find(({ component, swap }) => swaps.includes(swap) && !excused.includes(component));
+    return failed === undefined ? this.watch!.verdict() : withoutPathLine(failed.error.message);
   }
 
   private revert(open: Case, ms: number, why: string): void {
     const { edit, baseline } = open;
-    const reason = new VeranoError("REVERTED", `The ${String(edit)} is reverted: ${why}\n${WAYS_ON}`);
-    const published = (): void => {
+    const reason = new VeranoError("REVERTED", `The ${edit.describe()} is reverted: ${why}\n${WAYS_ON}`);
+    const queued = this.loader.newer();
+    const correction = (): Snapshot | undefined => {
+      const newer = queued();
+      return newer && !edit.isIn(newer) ? newer : undefined;
+    };
+    const onPublished = (): void => {
       open.forgetRequests();
       this.reverted = edit;
-      this.watch = new Watch(this.requests, baseline, ms, ms / 2, (isOver) => this.judgeRevert(edit, isOver));
+      open.swaps.push(this.graph.generations().current);
+      this.watch = new Watch(this.requests, baseline, ms, ms / 2, (isOver) => this.judgeRevert(open, isOver));
     };
-    this.restore(edit.passed, reason, published, (error) => {
+    const onRefused = ({ message }: VeranoError): void => {
+      // The correction may be refused too, so the edit is watched again until that is known.
+      if (correction() !== undefined) return this.watchEdit(open, ms);
       this.end();
       this.warn(
-        `The ${String(edit)} should be reverted: ${why}\nBut it stays, so correct it yourself. The swap back was refused: ${error.message}`,
+        `The ${edit.describe()} should be reverted: ${why}\nBut it stays, so correct it yourself. The swap back was refused: ${message}`,
       );
-    });
+    };
+    this.restore(edit.passed, { reason, backTo: open.mark, newer: correction }, onPublished, onRefused);
   }
 
-  private judgeRevert(edit: Edit, isOver: boolean): void {
-    const verdict = this.watch!.verdict();
-    if (verdict === undefined) return isOver ? this.end() : undefined;
-    const finding = `Reverting the ${String(edit)} did not help: ${verdict}. So look for another cause, such as an outage.`;
+  private judgeRevert(open: Case, isOver: boolean): void {
+    const { edit } = open;
+    const why = this.objection(open);
+    if (why === undefined) return isOver ? this.end() : undefined;
     const conclude = (outcome: string): void => {
       this.end();
       this.reverted = undefined;
-      this.warn(`${finding} ${outcome}`);
+      this.warn(
+        `Reverting the ${edit.describe()} did not help: ${why}\nLook for another cause, such as an outage. ${outcome}`,
+      );
       this.loader.cleared();
     };
     this.restore(
       edit.edited,
-      undefined,
+      {},
       () => conclude("The edit is applied again, for good."),
-      (error) => conclude(`The swap that would apply the edit again was refused: ${error.message}`),
+      ({ message }) => conclude(`The swap that would apply the edit again was refused: ${message}`),
     );
   }
 
   /** Swaps to earlier properties, unless a further edit comes first. */
   private restore(
     target: Snapshot,
-    reason: VeranoError | undefined,
+    request: SwapRequest,
     onPublished: () => void,
     onRefused: (error: VeranoError) => void,
   ): void {
     this.stopWatching();
     const { edits } = this;
+    const load = (current: Snapshot): Snapshot => target.after(current);
     const published = (snapshot: Snapshot): void => {
       this.loader.restored(snapshot);
       this.requests.keepsMinute = probationMs(snapshot) > 0;
       onPublished();
     };
     const isWanted = (): boolean => this.edits === edits;
-    this.graph.swap(
-      { load: (current) => target.after(current), published, isWanted, reason, background: true },
-      ({ error }) => {
-        if (error !== undefined && !this.isOff) onRefused(error);
-      },
-    );
+    this.graph.swap({ ...request, load, published, isWanted, background: true }, ({ error }) => {
+      if (error !== undefined && !this.isOff) onRefused(error);
+    });
   }
 
   private warn(message: string): void {

@@ -32,11 +32,11 @@ export class Watch {
     this.lookLater();
   }
 
-  /** If the requests are clearly worse than the baseline, words that give the counts of both. */
+  /** If the requests are clearly worse than the baseline, a sentence that gives the counts of both. */
   verdict(): string | undefined {
     const before = sumOf(this.baseline);
     if (this.judged === undefined || !isClearlyWorse(this.judged, before)) return undefined;
-    return `${failedOf(this.judged)} requests failed, against ${failedOf(before)} before the edit`;
+    return `${failedOf(this.judged)} requests failed, against ${failedOf(before)} before the edit.`;
   }
 
   status(): NonNullable<Status["probation"]> {

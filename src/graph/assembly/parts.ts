@@ -129,5 +129,5 @@ export function assemble(snapshot: Snapshot, settings: Settings) {
   const description = (place: Place | undefined): ComponentGraph =>
     describe(place, generations.seenFrom(place), catalog, visibility, owners);
   const doors = { properties, scopes, swaps, startup, shutdown, health, status, description, forSelectors };
-  return { phase, progress, tracker, catalog, choices, closer, generations, starter, ...doors };
+  return { phase, progress, tracker, catalog, choices, closer, generations, starter, rebuilder, ...doors };
 }

@@ -9,10 +9,13 @@ import { nextOf } from "./choices.js";
 export class Demands {
   /** Grows whenever such code asks in a new way, which a swap in progress must notice. */
   count = 0;
+  /** What `count` was when each last asked in a new way. */
+  readonly serials = new WeakMap<Demand, number>();
   private readonly followed = new WeakSet<Cell>();
 
   note(declaration: Declaration, demand: Demand): void {
     if (!declaration.demands.includes(demand)) declaration.demands = declaration.demands.concat(demand);
+    this.serials.set(demand, this.count);
     this.count++;
   }
 

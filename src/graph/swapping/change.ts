@@ -9,6 +9,12 @@ import type { Declaration } from "../model/declaration.js";
 import { type Node, singletonOf } from "../model/node.js";
 import type { Starter } from "../starting/starter.js";
 
+/** How much the code outside singletons had asked for and read, at one moment. */
+export interface Mark {
+  readonly demands: number;
+  readonly checks: number;
+}
+
 /** What starts a swap: new properties, one object to make anew, or one component to evict. */
 export interface SwapRequest {
   /** Reads the next snapshot. Left out, the published one stays. */
@@ -17,6 +23,11 @@ export interface SwapRequest {
   readonly published?: (snapshot: Snapshot, report: ReloadReport) => void;
   /** Asked when its turn comes. If it says no, the swap ends with neither a report nor an error. */
   readonly isWanted?: () => boolean;
+  /**
+   * For a swap that undoes an edit: the moment of that edit. What running code has first asked for since then cannot
+   * refuse it, as only the edit may have led there: by turning a feature on, say, which reads keys of its own.
+   */
+  readonly backTo?: Mark | undefined;
   /** For a swap that undoes an edit: why. That is reported as the failure of the edit, once the swap is published. */
   readonly reason?: VeranoError | undefined;
   /** Gives the cell to rebuild, at the moment the swap starts. */
@@ -40,6 +51,7 @@ export interface Change {
   /** The forced cell that is rebuilt even if nothing asks for it. */
   readonly refreshed: Cell | undefined;
   readonly evicted: Declaration | undefined;
+  readonly backTo: Mark | undefined;
 }
 
 /** Reads the properties, and works out what the request comes to. */
@@ -66,7 +78,7 @@ export function changeOf(
   const cells = [...unstarted.filter(({ pinned }) => !pinned), ...(refreshed ? [refreshed] : [])];
   if (evicted?.everyCell().some(({ current }) => current !== undefined)) cells.push(...evicted.everyCell());
   const forced = rebuildAll && keys.size > 0 ? "all" : new Set(cells);
-  return { snapshot, namespaces, keys: [...keys], forced, refreshed, evicted };
+  return { snapshot, namespaces, keys: [...keys], forced, refreshed, evicted, backTo: request.backTo };
 }
 
 export function isEmpty({ namespaces, forced }: Change): boolean {

@@ -16,6 +16,7 @@ import { isPending, State } from "../model/outcome.js";
 import { isDecided, type Probes } from "../starting/probes.js";
 import { eachDependency } from "../tracking/dependencies.js";
 import type { Tracker } from "../tracking/tracker.js";
+import type { Mark } from "./change.js";
 import type { Draft } from "./draft.js";
 import type { Pinned } from "./pinned.js";
 
@@ -44,12 +45,12 @@ export class Rebuilder {
   *build(draft: Draft): Steps {
     const { catalog, checks, builds } = this;
     const { generation } = draft;
-    const { refreshed, evicted, namespaces, snapshot } = draft.change;
+    const { refreshed, evicted, namespaces, snapshot, backTo } = draft.change;
     const moves = (): number => catalog.additions + checks.count + this.demands.count + draft.probed.size;
     draft.markChanged();
     for (let before = -1; before !== moves();) {
       before = moves();
-      checks.verify(snapshot, namespaces);
+      checks.verify(snapshot, namespaces, backTo?.checks);
       draft.findStale();
       if (refreshed !== undefined) yield* this.ask(refreshed, generation);
       for (const declaration of new Set(draft.stale.map(({ cell }) => cell.declaration)))
@@ -60,6 +61,10 @@ export class Rebuilder {
       this.pinned.requireRestartable(generation);
       if (this.probes.exist) yield* this.probe(draft);
     }
+  }
+
+  mark(): Mark {
+    return { demands: this.demands.count, checks: this.checks.count };
   }
 
   /** The nodes whose build or probe the draft is waiting for. */
@@ -81,7 +86,8 @@ export class Rebuilder {
   /** Builds what code outside singletons will ask of the component. */
   private *meetDemands(declaration: Declaration, draft: Draft): Steps {
     try {
-      for (const demand of declaration.demands)
+      const excused = draft.change.backTo?.demands ?? Infinity;
+      for (const demand of declaration.demands.filter((each) => this.demands.serials.get(each)! < excused))
         for (const cell of this.demanded(declaration, demand, draft)) yield* this.ask(cell, draft.generation);
     } catch (error) {
       const isGone = error instanceof VeranoError && ["MISSING_PROPERTY", "NO_CANDIDATE"].includes(error.code);

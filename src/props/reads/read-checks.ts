@@ -26,6 +26,8 @@ interface MadeCall extends Call {
 /** Stands for all the calls that are written alike. */
 interface Check extends Call {
   readonly schemas: SchemaReadings | undefined;
+  /** What `count` was when it was first made. */
+  readonly serial: number;
 }
 
 /**
@@ -55,7 +57,7 @@ export class ReadChecks {
       return;
     }
     if (check === undefined) {
-      check = { namespace, method, rest, reading, schemas: schema && new SchemaReadings() };
+      check = { namespace, method, rest, reading, schemas: schema && new SchemaReadings(), serial: this.count };
       byKey.set(key, [...known.slice(-MOST_FOR_ONE_KEY + 1), check]);
       if (byKey.size > (isSet ? MOST_SET_KEYS : MOST_UNSET_KEYS)) byKey.delete(byKey.keys().next().value!);
     }
@@ -63,16 +65,21 @@ export class ReadChecks {
     if (isLasting) this.count++;
   }
 
-  /** Throws for the first reading of the changed namespaces that fails on the snapshot. */
-  verify(snapshot: Snapshot, changed: ReadonlyMap<string, unknown>): void {
+  /** Throws for the first reading of the changed namespaces that fails on the snapshot; but drops one made since `excused`. */
+  verify(snapshot: Snapshot, changed: ReadonlyMap<string, unknown>, excused = Infinity): void {
     for (const [key, checks] of [...this.ofSetKeys, ...this.ofUnsetKeys]) {
-      for (const { namespace, method, rest, reading, schemas } of checks) {
+      for (const check of [...checks]) {
+        const { namespace, method, rest, reading, schemas } = check;
         if (!changed.has(namespace)) continue;
         try {
           for (const repeat of schemas?.readings() ?? [reading])
             repeat(new RecordingTable(snapshot, namespace, undefined));
         } catch (error) {
           if (!(error instanceof VeranoError)) throw error;
+          if (check.serial >= excused) {
+            checks.splice(checks.indexOf(check), 1);
+            continue;
+          }
           const call = `${method}(${JSON.stringify(key)}${rest})`;
           const advice = `Running code has read it with ${call} outside any singleton's factory, and would fail the next time.`;
           throw amendError(error, { advice });
