@@ -8,6 +8,7 @@ import type { PushEvent, PushPlan, PushResult } from "../../../src/fleet/rules/p
 import { push } from "../../../src/fleet/rules/push.js";
 import { readStable } from "../../../src/fleet/rules/reading.js";
 import type { Application } from "../../../src/fleet/rules/runner.js";
+import { countFailure, Tally } from "../../../src/requests/tally.js";
 import { MemoryStore } from "../memory-store.js";
 import { VirtualClock } from "../virtual-clock.js";
 import { Link } from "./link.js";
@@ -35,13 +36,17 @@ export class Process implements Application {
   /** The components whose probes fail. */
   failing: (release: Release) => string[] = () => [];
   pinned: string[] = [];
+  isChanged = true;
+  readonly requests: Tally | undefined;
 
   constructor(
     private readonly fleet: Fleet,
     readonly id: string,
     readonly link: Link,
     public running: Release,
+    counts: boolean,
   ) {
+    this.requests = counts ? new Tally(() => link.now()) : undefined;
     this.member = new Member(link, link, this, { id, host: "host", pid: 1 }, running, false);
   }
 
@@ -55,6 +60,21 @@ export class Process implements Application {
     return this.member.leave(this.health().then(({ failures }) => failures));
   }
 
+  /** Serves that many requests in a second, until it closes. `fails` decides for each as it begins. */
+  serve(perSecond: number, fails: (release: Release) => boolean = () => false, { batch = 1, failureMs = 0 } = {}) {
+    const next = () => {
+      if (this.closedAt !== undefined) return;
+      for (let count = 0; count < batch; count++) {
+        const ticket = this.requests?.begin() ?? [];
+        if (!fails(this.running)) continue;
+        if (failureMs === 0) countFailure(ticket);
+        else this.link.after(failureMs, () => countFailure(ticket));
+      }
+      this.link.after((1000 * batch) / perSecond, next);
+    };
+    next();
+  }
+
   hasStarted() {
     return this.isStarted;
   }
@@ -63,13 +83,14 @@ export class Process implements Application {
     this.note("rehearsing", release);
     await this.build("rehearse", release);
     this.note("rehearsed", release);
-    return { unapplied: this.pinned } as never;
+    return { changed: this.isChanged ? ["key"] : [], rebuilt: [], unapplied: this.pinned };
   }
 
-  async swap(release: Release) {
+  async swap(release: Release, published: () => void) {
     this.note("swapping", release);
     await this.build("swap", release);
     this.running = release;
+    published();
     this.note("swapped", release);
   }
 
@@ -133,15 +154,15 @@ export class Fleet {
     return new Link(this.store, this.clock);
   }
 
-  spawn(release = LOCAL_FILES, link = this.link()): Process {
-    const process = new Process(this, `m${this.members.length + 1}`, link, release);
+  spawn(release = LOCAL_FILES, link = this.link(), counts = true): Process {
+    const process = new Process(this, `m${this.members.length + 1}`, link, release, counts);
     this.members.push(process);
     return process;
   }
 
-  /** Adds a member on the stable release. */
-  async add({ starts = true } = {}): Promise<Process> {
-    const process = this.spawn(await readStable(this.store));
+  /** Adds a member on the stable release. One that `counts` no requests reports as an earlier Verano does. */
+  async add({ starts = true, counts = true } = {}): Promise<Process> {
+    const process = this.spawn(await readStable(this.store), this.link(), counts);
     await this.clock.finish(process.member.join());
     if (starts) await this.clock.finish(process.start());
     return process;

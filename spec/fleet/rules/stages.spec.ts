@@ -245,8 +245,8 @@ describe("a member that starts during a push", () => {
   });
 
   it("cannot keep the last wave going for ever by closing before each bake ends", async () => {
-    const fleet = await Fleet.of(2);
-    const command = fleet.begin("a");
+    const fleet = await Fleet.of(6);
+    const command = fleet.begin("a", { waves: [{ count: 5 }] });
     await fleet.untilOn(1);
     for (let round = 0; round < 30 && command.result === undefined; round++) {
       const brief = fleet.members.at(-1);

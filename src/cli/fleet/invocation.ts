@@ -9,6 +9,9 @@ const PUSHING = {
   message: TEXT,
   waves: TEXT,
   bake: TEXT,
+  "min-requests": TEXT,
+  "ignore-requests": FLAG,
+  "min-members": TEXT,
   timeout: TEXT,
   tolerate: TEXT,
   "dry-run": FLAG,
@@ -19,7 +22,7 @@ const PUSHING = {
 const OPTIONS = { ...SHARED, ...PUSHING };
 const COMMANDS = {
   push: { operand: " [folder]", options: PUSHING },
-  status: { operand: "", options: {} },
+  status: { operand: "", options: { "min-members": TEXT } },
   history: { operand: "", options: {} },
   rollback: { operand: " [release]", options: PUSHING },
   pull: { operand: " <folder>", options: { force: FLAG } },

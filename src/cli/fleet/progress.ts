@@ -1,7 +1,7 @@
-import type { Fault, PushEvent } from "../../fleet/rules/push-plan.js";
+import type { Fault, PushEvent, WaveRequests } from "../../fleet/rules/push-plan.js";
 import { counted } from "../terminal.js";
 import type { Screen } from "./screen.js";
-import { duration, remarks } from "./wording.js";
+import { duration, remarks, requestsText } from "./wording.js";
 
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const LABEL_WIDTH = 10;
@@ -25,6 +25,9 @@ interface Row {
   step: Step;
   stepSince: number;
   bakedMs: number;
+  requests?: WaveRequests;
+  /** How many requests a bake whose time is up still goes on for. */
+  least?: number | undefined;
 }
 
 /** Shows the stages of a push: each as a live line and then its outcome on a terminal, and as plain lines in a log. */
@@ -32,6 +35,7 @@ export class Progress {
   private row: Row | undefined = undefined;
   /** They are held until their row ends, so that the members that say the same can be counted. */
   private notes: Fault[] = [];
+  private doubts: Fault[] = [];
 
   constructor(
     private readonly screen: Screen,
@@ -40,6 +44,9 @@ export class Progress {
 
   tell(event: PushEvent): void {
     if (event.type === "note") this.notes.push({ ...event, code: "" });
+    else if (event.type === "doubt") this.doubts.push(event.doubt);
+    else if (event.type === "requests") this.count(event.wave, event.counts);
+    else if (event.type === "prolonged") this.prolong(event.least);
     else if (event.type === "failed") this.end(false);
     else if (event.type === "progress" || event.type === "bake") this.advance(event);
   }
@@ -57,17 +64,29 @@ export class Progress {
 
   /** Ends the row that is under way, if there is one. */
   end(ok: boolean): void {
-    const { row, notes, screen } = this;
-    [this.row, this.notes] = [undefined, []];
+    const { row, notes, doubts, screen } = this;
+    [this.row, this.notes, this.doubts] = [undefined, [], []];
     screen.live(undefined);
     if (row !== undefined) {
       const { step } = row;
       // The members need not all come back, or follow, for these steps to end.
       const isWait = step.type === "progress" && (step.step === "back" || step.step === "follow");
-      const isOk = isWait ? step.done === step.total : ok;
-      this.outcome(isOk, row.label, this.summary(row, isOk), this.now() - row.since);
+      const isOk = isWait ? step.done === step.total : ok && !isDeserted(step);
+      const counts = row.requests ? `; ${requestsText(row.requests)}` : "";
+      this.outcome(isOk, row.label, this.summary(row, isOk) + counts, this.now() - row.since);
     }
-    screen.print(...remarks("note", notes, screen.paint));
+    screen.print(...remarks("note", notes, screen.paint), ...remarks("warning", doubts, screen.paint));
+  }
+
+  private count(wave: number, counts: WaveRequests): void {
+    if (this.row?.step.wave?.number === wave) this.row.requests = counts;
+  }
+
+  private prolong(least: number): void {
+    const { row, screen } = this;
+    if (row === undefined) return;
+    row.least = least;
+    if (!screen.isLive) screen.print(`${row.label}: baking until the release has served ${counted(least, "request")}`);
   }
 
   private advance(step: Step): void {
@@ -76,10 +95,12 @@ export class Progress {
     const isNew = this.row === undefined || nameOf(this.row.step) !== nameOf(step);
     this.row ??= { label, since: this.now(), step, stepSince: 0, bakedMs: 0 };
     const { row } = this;
+    if (isNew && row.least !== undefined) row.bakedMs = this.now() - row.stepSince;
     row.step = step;
     if (step.type === "bake") row.bakedMs = step.ms;
     if (!isNew) return;
     row.stepSince = this.now();
+    row.least = undefined;
     if (this.screen.isLive) this.screen.live((width) => this.liveLine(row, width));
     else if (step.type === "bake")
       this.screen.print(`${label}: baking for ${duration(step.ms)} on ${counted(step.members, "member")}`);
@@ -90,6 +111,7 @@ export class Progress {
   private summary({ step, stepSince, bakedMs }: Row, ok: boolean): string {
     if (step.type === "bake") return `ended ${duration(this.now() - stepSince)} into a bake of ${duration(step.ms)}`;
     const { done, total } = step;
+    if (isDeserted(step)) return "no member stayed on the release";
     if (!ok) return `${done} of ${counted(total, "member")} ${STEPS[step.step].done}`;
     if (step.step === "back") return "every member is on the stable release";
     if (step.step === "follow") return `waited for ${counted(total, "member")}`;
@@ -98,13 +120,10 @@ export class Progress {
   }
 
   /** It has no text of a member's or a file's, so each character is one column. In a narrow window the bar goes first. */
-  private liveLine({ label, step, stepSince }: Row, width: number): string {
+  private liveLine(row: Row, width: number): string {
     const { paint } = this.screen;
-    const passed = this.now() - stepSince;
-    const [share, text] =
-      step.type === "bake"
-        ? [passed / step.ms, `${duration(Math.max(0, Math.ceil((step.ms - passed) / 1000)) * 1000)} left to bake`]
-        : [step.done / (step.total || 1), `${step.done}/${step.total} ${STEPS[step.step].done}`];
+    const { label } = row;
+    const [share, text] = this.gauge(row);
     const spinner = SPINNER[Math.floor(this.now() / 100) % SPINNER.length]!;
     const length = Math.min(
       LONGEST_BAR,
@@ -115,6 +134,20 @@ export class Progress {
     const bar = paint("cyan", "━".repeat(filled)) + paint("dim", "─".repeat(length - filled));
     return `${paint("cyan", spinner)} ${paint("bold", label.padEnd(LABEL_WIDTH))} ${bar} ${text}`;
   }
+
+  private gauge({ step, stepSince, requests, least }: Row): [share: number, text: string] {
+    if (step.type !== "bake")
+      return [step.done / (step.total || 1), `${step.done}/${step.total} ${STEPS[step.step].done}`];
+    const served = requests?.release.total ?? 0;
+    if (least !== undefined) return [served / least, `${served}/${least} requests`];
+    const passed = this.now() - stepSince;
+    const left = Math.max(0, Math.ceil((step.ms - passed) / 1000)) * 1000;
+    return [passed / (step.ms || 1), `${duration(left)} left to bake`];
+  }
+}
+
+function isDeserted(step: Step): boolean {
+  return step.type === "progress" && step.wave !== undefined && step.total === 0;
 }
 
 function nameOf(step: Step): string {

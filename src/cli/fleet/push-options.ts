@@ -1,11 +1,13 @@
 import type { PushPlan, Share } from "../../fleet/rules/push-plan.js";
 import { maskClearSecrets } from "../../props/secrets/clear-secrets.js";
 import { UsageError } from "../report.js";
+import { counted } from "../terminal.js";
 import type { FleetInvocation } from "./invocation.js";
 
 const UNITS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 } as const;
 const LONGEST_TIME = 24 * UNITS.h;
 const LONGEST_MESSAGE = 1000;
+const LEAST_EXAMPLES = { "min-requests": 200, "min-members": 3 } as const;
 
 export type PushOptions = Omit<PushPlan, "id" | "files" | "at" | "author" | "signal">;
 
@@ -19,10 +21,14 @@ export function pushOptions({ command, options }: FleetInvocation): PushOptions 
   const tolerate = shareOf(options.get("tolerate") ?? "0");
   if (tolerate === undefined)
     throw new UsageError("--tolerate takes a number of members or a share up to 100%: --tolerate=2 or --tolerate=5%.");
+  const shares = wavesOf(options.get("waves") ?? waves);
   return {
     message: maskClearSecrets("", message),
-    waves: wavesOf(options.get("waves") ?? waves),
-    bakeMs: timeOf("bake", options.get("bake") ?? bake),
+    waves: shares,
+    bakeMs: bakesOf(options.get("bake") ?? bake, shares.length),
+    minRequests: leastOf(options, "min-requests"),
+    ignoreRequests: options.has("ignore-requests"),
+    minMembers: leastOf(options, "min-members"),
     timeoutMs,
     tolerate,
     dryRun: options.has("dry-run"),
@@ -35,6 +41,25 @@ export function pushOptions({ command, options }: FleetInvocation): PushOptions 
 export function releaseNumber(text: string): number {
   if (/^\d{1,10}$/.test(text)) return Number(text);
   throw new UsageError("A release is named by its number, as in verano fleet rollback 12. See verano fleet history.");
+}
+
+export function leastOf(options: FleetInvocation["options"], option: keyof typeof LEAST_EXAMPLES): number | undefined {
+  const text = options.get(option);
+  if (text === undefined) return undefined;
+  if (/^\d{1,9}$/.test(text) && Number(text) > 0) return Number(text);
+  throw new UsageError(
+    `--${option} takes a whole number from 1 to 999999999, as in --${option}=${LEAST_EXAMPLES[option]}.`,
+  );
+}
+
+function bakesOf(text: string, waves: number): number | number[] {
+  const times = text.split(",").map((item) => timeOf("bake", item.trim()));
+  if (times.length === 1) return times[0]!;
+  if (times.length === waves) return times;
+  const example = Array<string>(waves).fill("30s").join(",");
+  throw new UsageError(
+    `--bake has ${times.length} times, and --waves has ${counted(waves, "wave")}. Write one time for all waves, or one for each, as in --bake=${example}.`,
+  );
 }
 
 function timeOf(option: string, text: string): number {

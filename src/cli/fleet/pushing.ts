@@ -13,6 +13,7 @@ import { type Fault, faultsOf, type PushEvent, PushFailure, type PushResult } fr
 import { fetchRelease, findRelease, read } from "../../fleet/rules/reading.js";
 import { maskClearSecrets } from "../../props/secrets/clear-secrets.js";
 import { ResourcesFolder } from "../../props/sources/resources-folder.js";
+import { sumOf } from "../../requests/counts.js";
 import { counted, printable } from "../terminal.js";
 import { differenceLines } from "./difference-text.js";
 import { listenForSignals } from "./interruption.js";
@@ -25,10 +26,14 @@ import { type Ending, type Fleet, plainFault, type Voice } from "./voice.js";
 const FIRST_PUSH =
   "These files replace each member's own app*.properties and qualifiers.xml: one that is not listed counts as removed.";
 
+const NO_REQUESTS = { release: sumOf([]), stable: sumOf([]) };
+
 /** What is to be pushed, and what messages call it and its files. */
 interface Content {
   readonly files: ReleaseFiles;
   readonly name: string;
+  /** For a rollback, the release that has these files. */
+  readonly restores?: number;
   readonly shown: (path: string) => string;
 }
 
@@ -41,6 +46,8 @@ export class Pushing {
   private release: number | undefined = undefined;
   private stage: PushResult["stage"] = "check";
   private told: readonly Fault[] | undefined = undefined;
+  private hasBaked = false;
+  private readonly doubts: Fault[] = [];
   /** Whether the last transaction may have been sent. */
   private mayBeStable = false;
   /** Whether the members were seen back on the stable release, after a failure. */
@@ -72,14 +79,16 @@ export class Pushing {
     }
     this.conclude(result);
     const { ok, stage, faults, isUnknown } = result;
+    const requests = result.requests ?? (this.hasBaked ? NO_REQUESTS : undefined);
     const release = this.stable === undefined ? null : result.release;
-    return { status: isUnknown ? 3 : Number(!ok), data: { ok, release, stage, faults } };
+    const doubts = this.doubts.length > 0 ? this.doubts : undefined;
+    return { status: isUnknown ? 3 : Number(!ok), data: { ok, release, stage, faults, requests, doubts } };
   }
 
   private async checkAndPush(signal: AbortSignal): Promise<PushResult> {
     const { fleet, invocation, options, voice } = this;
     const isRollback = invocation.command === "rollback";
-    const { files, name, shown } = isRollback ? await this.earlierRelease() : this.folder();
+    const { files, name, shown, restores } = isRollback ? await this.earlierRelease() : this.folder();
     const { errors, warnings, local } = check(files, shown, isRollback || invocation.options.has("allow-secrets"));
     voice.complain("warning", warnings.map(plainFault));
     if (errors.length > 0) throw new PushFailure(errors.map(plainFault));
@@ -105,7 +114,7 @@ export class Pushing {
 
     const message = options.message || (isRollback ? `Back to ${name}` : "");
     const at = new Date().toISOString();
-    const plan = { ...options, id: randomUUID(), files, at, author: author(this.env), message, signal };
+    const plan = { ...options, id: randomUUID(), files, at, author: author(this.env), message, restores, signal };
     return push(fleet.store, realClock(false), { ...plan, isStableLost: !stable }, (event) => this.hear(event));
   }
 
@@ -123,7 +132,13 @@ export class Pushing {
     this.stable = head.release;
     const number = operand === undefined ? head.previous : releaseNumber(operand);
     const found = number === 0 ? undefined : await findRelease(this.fleet.store, number);
-    if (found) return { files: found.files, name: `release ${number}`, shown: (path) => `${path} (release ${number})` };
+    if (found)
+      return {
+        files: found.files,
+        restores: number,
+        name: `release ${number}`,
+        shown: (path) => `${path} (release ${number})`,
+      };
     const first =
       head.release === 0 ? "No release of this fleet is stable yet" : `Release ${head.release} is the first stable one`;
     const why =
@@ -152,6 +167,9 @@ export class Pushing {
     if (event.type === "begun") [this.release, this.stage] = [event.release, "rehearsal"];
     if (event.type === "progress" && event.wave) this.stage = "wave";
     if (event.type === "progress" && event.step === "back") this.isBack = event.done === event.total;
+    if (event.type === "bake") this.hasBaked = true;
+    if (event.type === "doubt") this.doubts.push(event.doubt);
+    if (event.type === "warning") this.voice.complain("warning", [event.warning]);
     if (event.type === "commit") this.mayBeStable = true;
     if (event.type !== "failed") return;
     // The way back may be long, so the reasons are told before it.

@@ -1,4 +1,5 @@
-import type { Fault } from "../../fleet/rules/push-plan.js";
+import type { Fault, WaveRequests } from "../../fleet/rules/push-plan.js";
+import { failedOf } from "../../requests/counts.js";
 import { type Paint, printable } from "../terminal.js";
 
 const MOST_NAMED = 5;
@@ -8,6 +9,13 @@ export function duration(ms: number): string {
   if (ms < 9950) return `${Math.round(ms / 100) / 10}s`;
   const seconds = Math.round(ms / 1000);
   return seconds < 120 ? `${seconds}s` : `${Math.floor(seconds / 60)}m ${String(seconds % 60).padStart(2, "0")}s`;
+}
+
+export function requestsText({ release, before, stable }: WaveRequests): string {
+  if (release.total === 0) return "no requests to judge by";
+  const past = before.total === 0 ? "none before to judge by" : `${failedOf(before)} before`;
+  const meanwhile = stable.total === 0 ? "" : `, ${failedOf(stable)} on stable`;
+  return `${failedOf(release)} requests failed, ${past}${meanwhile}`;
 }
 
 /** The lines of some faults or notes. Members that say the same are told once, with their number. */

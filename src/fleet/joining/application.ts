@@ -6,6 +6,7 @@ import { VeranoError } from "../../errors/verano-error.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import { StandIn } from "../../props/sources/stand-in.js";
+import type { Tally } from "../../requests/tally.js";
 import type { Release } from "../model/release.js";
 import type { Application } from "../rules/runner.js";
 import type { ReleaseCache } from "./cache.js";
@@ -24,11 +25,15 @@ export function standInOf(release: Release): StandIn | undefined {
 
 /** A context as the rules of a member see it. */
 export class ContextApplication implements Application {
+  readonly requests: Tally;
+
   constructor(
     private readonly graph: Graph,
     private readonly reloader: Reloader,
     private readonly cache: ReleaseCache,
-  ) {}
+  ) {
+    this.requests = graph.scopes.requests;
+  }
 
   hasStarted(): boolean {
     const firstStart = this.graph.phase.firstStart;
@@ -39,8 +44,8 @@ export class ContextApplication implements Application {
     return this.load(release, true);
   }
 
-  swap(release: Release): Promise<ReloadReport> {
-    return this.load(release, false);
+  swap(release: Release, published: () => void): Promise<ReloadReport> {
+    return this.load(release, false, published);
   }
 
   async health(): Promise<Health> {
@@ -57,7 +62,7 @@ export class ContextApplication implements Application {
   }
 
   /** The message of a failure goes to etcd, so it is masked by the secrets of both releases, whoever has written it. */
-  private async load(release: Release, isRehearsal: boolean): Promise<ReloadReport> {
+  private async load(release: Release, isRehearsal: boolean, onPublished?: () => void): Promise<ReloadReport> {
     const { graph } = this;
     const over = this.reloader.over(standInOf(release), isRehearsal);
     let loaded: Snapshot | undefined;
@@ -65,7 +70,11 @@ export class ContextApplication implements Application {
       loaded = over.load(published);
       return loaded;
     };
-    const request = { ...over, load };
+    const published = (snapshot: Snapshot, report: ReloadReport): void => {
+      onPublished?.();
+      over.published?.(snapshot, report);
+    };
+    const request = { ...over, load, published };
     try {
       return await (isRehearsal ? graph.rehearse(request) : graph.swapped("A swap to a release", request));
     } catch (error) {

@@ -1,5 +1,16 @@
 import { VeranoError } from "../../errors/verano-error.js";
-import type { CachedRelease, Failure, Head, ProbeFailures, Push, Report, Rollout, TrialReport } from "./records.js";
+import type { RequestCounts } from "../../requests/counts.js";
+import type {
+  CachedRelease,
+  Failure,
+  Head,
+  ProbeFailures,
+  Push,
+  Report,
+  RequestsReport,
+  Rollout,
+  TrialReport,
+} from "./records.js";
 import type { Release, ReleaseFiles, ReleaseId } from "./release.js";
 import { hashOf } from "./release.js";
 /** The number in every record, in etcd and in the cache. A change that an earlier Verano would misread must raise it. */
@@ -35,7 +46,8 @@ const files: Test = (value) =>
   Object.entries(value).every(
     ([path, bytes]) => text(bytes) && path.split("/").every((part) => /^(?!\.\.?$)[^\\:\0]+$/.test(part)),
   );
-const failure = optional(shaped<Failure>({ code: text, message: text }));
+const failure = shaped<Failure>({ code: text, message: text });
+const requestCounts = shaped<RequestCounts>({ total: count, failed: count });
 const probeFailures = listOf(shaped<ProbeFailures[number]>({ component: text, message: text }));
 const RELEASE_ID: Shape<ReleaseId> = { release: count, hash: text };
 
@@ -58,6 +70,9 @@ const SHAPES: { readonly [Kind in keyof Records]: Shape<Records[Kind]> } = {
     rehearseUpTo: count,
     swapUpTo: count,
     confirm: count,
+    wave: optional(count),
+    baking: optional(flag),
+    rollback: optional(flag),
   },
   report: {
     ...RELEASE_ID,
@@ -67,14 +82,20 @@ const SHAPES: { readonly [Kind in keyof Records]: Shape<Records[Kind]> } = {
     stable: count,
     healthy: flag,
     failures: probeFailures,
-    error: failure,
+    error: optional(failure),
+    localError: optional(failure),
     left: optional(flag),
     trial: optional(
       shaped<TrialReport>({
         id: text,
         failing: optional(probeFailures),
         unapplied: optional(listOf(text)),
-        error: failure,
+        unchanged: optional(flag),
+        doubts: optional(listOf(failure)),
+        requests: optional(
+          shaped<RequestsReport>({ wave: count, before: optional(requestCounts), during: requestCounts }),
+        ),
+        error: optional(failure),
         confirmed: count,
         dropped: optional(flag),
       }),
@@ -87,6 +108,8 @@ const SHAPES: { readonly [Kind in keyof Records]: Shape<Records[Kind]> } = {
     author: text,
     message: text,
     outcome: oneOf("stable", "refused", "rolled-back", "abandoned"),
+    members: optional(count),
+    restores: optional(count),
   },
   release: { ...RELEASE_ID, files },
   cache: { ...RELEASE_ID, files, at: text },

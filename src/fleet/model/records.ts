@@ -1,4 +1,5 @@
 import type { Health } from "../../contracts/status.js";
+import type { RequestCounts } from "../../requests/counts.js";
 import type { Release, ReleaseId } from "./release.js";
 
 /** Which release is stable. */
@@ -21,6 +22,12 @@ export interface Rollout extends ReleaseId {
   readonly swapUpTo: number;
   /** Counts the requests that the members on the release confirm their health. */
   readonly confirm: number;
+  /** The number of the wave. Members count their requests only if it is set. */
+  readonly wave?: number | undefined;
+  /** Whether the members of that wave have swapped, and its bake has begun. */
+  readonly baking?: boolean | undefined;
+  /** Whether it is a rollback. */
+  readonly rollback?: boolean | undefined;
 }
 
 export interface Failure {
@@ -30,6 +37,15 @@ export interface Failure {
 
 export type ProbeFailures = Health["failures"];
 
+/** One member's requests in one wave. */
+export interface RequestsReport {
+  readonly wave: number;
+  /** Those of the minute before it swapped. It is absent while the member is on the stable release. */
+  readonly before?: RequestCounts | undefined;
+  /** Those since the wave began, or since its swap in this wave. On the stable release, the bake begins them anew. */
+  readonly during: RequestCounts;
+}
+
 /** How far one member has got in one rollout. */
 export interface TrialReport {
   readonly id: string;
@@ -37,6 +53,11 @@ export interface TrialReport {
   readonly failing?: ProbeFailures | undefined;
   /** Set once the rehearsal has passed: the pinned components that the release would leave stale. */
   readonly unapplied?: readonly string[] | undefined;
+  /** The rehearsal has shown that the release changes nothing for this member. */
+  readonly unchanged?: boolean | undefined;
+  /** What the rehearsal found doubtful. */
+  readonly doubts?: readonly Failure[] | undefined;
+  readonly requests?: RequestsReport | undefined;
   /** Why it refused the release, or the first probe that failed on it. */
   readonly error?: Failure | undefined;
   /** The last request to confirm its health that it has met. */
@@ -56,6 +77,8 @@ export interface Report extends ReleaseId {
   readonly failures: ProbeFailures;
   /** Why it does not run the stable release. */
   readonly error?: Failure | undefined;
+  /** Why it has refused a change to its local layers. */
+  readonly localError?: Failure | undefined;
   readonly trial?: TrialReport | undefined;
   /** It closed during a rollout. This last report lives on the rollout's lease, and tells its going from a death. */
   readonly left?: boolean | undefined;
@@ -71,6 +94,10 @@ export interface Push extends ReleaseId {
   readonly author: string;
   readonly message: string;
   readonly outcome: Outcome;
+  /** How many members had started when it began. */
+  readonly members?: number | undefined;
+  /** For a rollback, the release whose files it pushed again. */
+  readonly restores?: number | undefined;
 }
 
 /** What a member keeps on disk. */

@@ -46,7 +46,8 @@ export class Ledger {
   closing(outcome: Outcome): Operation[] {
     if (this.plan.dryRun) return [];
     const { release } = this.id;
-    const entry = { put: historyKey(release), value: encode("push", { ...this.plan, ...this.id, outcome }) };
+    const members = this.records.started().length;
+    const entry = { put: historyKey(release), value: encode("push", { ...this.plan, ...this.id, outcome, members }) };
     const head = { ...this.id, previous: this.head.release, last: release };
     return outcome === "stable" ? [entry, { put: HEAD, value: encode("head", head) }] : [entry];
   }

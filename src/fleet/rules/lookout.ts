@@ -10,6 +10,8 @@ import { retrying } from "./retrying.js";
 const POLL_MS = 1000;
 /** Every report is a hint, and each look reads all reports, so looks are kept this far apart. */
 const GAP_MS = 20;
+/** In a bake all members report every second, and no step waits for them. */
+export const BAKE_GAP_MS = 200;
 
 /** How the command waits for the members: it reads their reports whenever one may have changed. */
 export class Lookout {
@@ -33,14 +35,19 @@ export class Lookout {
    * Looks until `isReached`, or until a look that began after `ms` has not found it so. Members are never blamed for a
    * store that does not answer: then it goes on until `isHopeless()`, and rejects.
    */
-  async until(ms: number, isHopeless: () => boolean, isReached: (records: Records) => boolean): Promise<void> {
+  async until(
+    ms: number,
+    isHopeless: () => boolean,
+    isReached: (records: Records) => boolean,
+    gapMs = GAP_MS,
+  ): Promise<void> {
     const end = this.clock.now() + ms;
     for (;;) {
       const isLast = this.clock.now() >= end;
       this.isHinted = false;
       const records = await retrying(this.clock, isHopeless, () => read(this.store, STATE, MEMBERS));
       if (isReached(records) || isLast) return;
-      await pause(this.clock, GAP_MS);
+      await pause(this.clock, Math.max(GAP_MS, Math.min(gapMs, end - this.clock.now())));
       if (!this.isHinted) await this.rest(Math.min(POLL_MS, Math.max(0, end - this.clock.now())));
     }
   }

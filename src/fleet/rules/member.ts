@@ -88,6 +88,7 @@ export class Member {
   /** Stops at once. `failures` are those that the application's probes have just found, if they could tell. */
   async leave(failures: ProbeFailures | Promise<ProbeFailures> = []): Promise<void> {
     if (this.hasLeft) return;
+    this.runner.meter?.read();
     const report = this.report();
     this.hasLeft = true;
     this.runner.stop();
@@ -108,6 +109,8 @@ export class Member {
     this.stopTicking = this.clock.after(TICK_MS, () => this.tick(count + 1));
     this.dropIfCutOff();
     if (isPoll || this.isOnTrial()) this.runner.checks.ask();
+    this.runner.meter?.read();
+    if (this.runner.trial?.requests) this.reports.ask();
     if (!isPoll) return;
     this.renewals.ask();
     this.reads.ask();
@@ -205,6 +208,7 @@ export class Member {
   private report(): Report {
     const { running, stable, health, trial, swappingFor } = this.runner;
     const { id, host, pid } = this.identity;
+    const localRefusal = this.application.localRefusal?.();
     return {
       id,
       host,
@@ -215,6 +219,7 @@ export class Member {
       healthy: health.ok,
       failures: health.failures,
       error: this.troubles.current() ?? this.runner.refusal(),
+      localError: localRefusal && failureOf(localRefusal),
       trial: (swappingFor ?? trial)?.report(),
     };
   }

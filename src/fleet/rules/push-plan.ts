@@ -1,5 +1,6 @@
 import type { ErrorCode } from "../../errors/verano-error.js";
 import { VeranoError } from "../../errors/verano-error.js";
+import type { RequestCounts } from "../../requests/counts.js";
 import type { Failure, Report } from "../model/records.js";
 import type { ReleaseFiles, ReleaseId } from "../model/release.js";
 import { failureOf } from "./trial.js";
@@ -16,7 +17,14 @@ export interface PushPlan {
   readonly message: string;
   /** Running totals. A last wave of all the rest is added if they stop short. */
   readonly waves: readonly Share[];
-  readonly bakeMs: number;
+  /** One time for all waves, or one for each of `waves`. */
+  readonly bakeMs: number | readonly number[];
+  /** A bake goes on until the release has served this many requests in its wave. */
+  readonly minRequests?: number | undefined;
+  readonly ignoreRequests?: boolean;
+  readonly minMembers?: number | undefined;
+  /** For a rollback, the release whose files these are. */
+  readonly restores?: number | undefined;
   readonly timeoutMs: number;
   readonly tolerate: Share;
   readonly dryRun: boolean;
@@ -32,6 +40,17 @@ export interface Fault extends Failure {
   readonly member?: string;
 }
 
+/** The requests on the release, and those that the members still on the stable release have served meanwhile. */
+export interface PushRequests {
+  readonly release: RequestCounts;
+  readonly stable: RequestCounts;
+}
+
+export interface WaveRequests extends PushRequests {
+  /** Those of the members on the release, in the minute before each swapped. */
+  readonly before: RequestCounts;
+}
+
 export interface PushResult {
   readonly ok: boolean;
   /** The number that the push took; or, if it ended at `check`, that of the stable release. */
@@ -40,6 +59,8 @@ export interface PushResult {
   readonly faults: readonly Fault[];
   /** It could not be learnt whether the last transaction took effect. */
   readonly isUnknown: boolean;
+  /** The sums of all waves, if any request was counted. */
+  readonly requests?: PushRequests;
 }
 
 export interface WaveNumber {
@@ -59,6 +80,12 @@ export type PushEvent =
       readonly total: number;
     }
   | { readonly type: "bake"; readonly wave: WaveNumber; readonly ms: number; readonly members: number }
+  /** The counts of the wave so far, at each look. */
+  | { readonly type: "requests"; readonly wave: number; readonly counts: WaveRequests }
+  /** The time of the bake is up, and it goes on until the release has served that many requests. */
+  | { readonly type: "prolonged"; readonly least: number }
+  | { readonly type: "doubt"; readonly doubt: Fault }
+  | { readonly type: "warning"; readonly warning: Fault }
   | { readonly type: "note"; readonly member: string; readonly message: string }
   /** The last transaction is about to be sent, so from here on the release may be stable. */
   | { readonly type: "commit" }
@@ -93,11 +120,19 @@ export function faultsOf(error: unknown): readonly Fault[] {
 
 /** How many members run the release after each wave. The last takes all that there are by then. */
 export function waveTotals(waves: readonly Share[], members: number): number[] {
-  const totals = waves.map((share) =>
-    Math.max(1, "count" in share ? share.count : Math.ceil((share.percent * members) / 100)),
-  );
+  const totals = waves.map((share) => totalOf(share, members));
   return [
     ...totals.filter((total, at) => total < members && totals.slice(0, at).every((earlier) => earlier < total)),
     Infinity,
   ];
+}
+
+/** The bake of the wave with that total. The last wave has the last of a list, whichever waves were skipped. */
+export function bakeOf({ waves, bakeMs }: PushPlan, total: number, members: number): number {
+  if (typeof bakeMs === "number") return bakeMs;
+  return bakeMs.at(total === Infinity ? -1 : waves.findIndex((share) => totalOf(share, members) === total))!;
+}
+
+function totalOf(share: Share, members: number): number {
+  return Math.max(1, "count" in share ? share.count : Math.ceil((share.percent * members) / 100));
 }

@@ -3,7 +3,7 @@ import type { Clock } from "../model/clock.js";
 import { HISTORY, historyKey, MEMBERS, STATE } from "../model/keys.js";
 import type { Outcome } from "../model/records.js";
 import { type Store, type Transaction, type TransactionResult, isTransient } from "../model/store.js";
-import { admit, isForced } from "./admission.js";
+import { admit, isForced, shrinkage } from "./admission.js";
 import { Aftermath } from "./aftermath.js";
 import { Ledger } from "./ledger.js";
 import { Lookout } from "./lookout.js";
@@ -38,6 +38,7 @@ class Pusher {
   private stage: PushResult["stage"] = "check";
   private isUnknown = false;
   private lease: RolloutLease | undefined = undefined;
+  private stages: Stages | undefined = undefined;
   private readonly lookout: Lookout;
   private readonly aftermath: Aftermath;
 
@@ -53,7 +54,15 @@ class Pusher {
   }
 
   result(ok: boolean, faults: readonly Fault[]): PushResult {
-    return { ok, release: this.release, stage: this.stage, faults, isUnknown: this.isUnknown };
+    const requests = this.stages?.requests();
+    return {
+      ok,
+      release: this.release,
+      stage: this.stage,
+      faults,
+      isUnknown: this.isUnknown,
+      ...(requests && { requests }),
+    };
   }
 
   async close(): Promise<void> {
@@ -71,6 +80,8 @@ class Pusher {
       const records = await retrying(clock, isOver, () => read(store, STATE, MEMBERS, HISTORY));
       const ledger = new Ledger(records, plan);
       this.release = ledger.head.release;
+      const warning = attempt === 0 ? shrinkage(records) : undefined;
+      if (warning !== undefined) this.tell({ type: "warning", warning });
       const behind = admit(records, ledger, plan);
       if (behind !== undefined) return this.result(behind.length === 0, behind);
       if (isForced(plan)) {
@@ -86,7 +97,8 @@ class Pusher {
 
   private async rollOut(ledger: Ledger, lease: RolloutLease): Promise<PushResult> {
     const { plan } = this;
-    const stages = new Stages(plan, ledger.id, lease, this.lookout, this.tell);
+    const stages = new Stages(this.clock, plan, ledger.id, lease, this.lookout, this.tell);
+    this.stages = stages;
     [this.release, this.stage] = [ledger.id.release, "rehearsal"];
     try {
       await stages.rehearsal();

@@ -43,6 +43,11 @@ export class Records {
     return this.members().filter(({ report }) => !report.left);
   }
 
+  /** The members that a push would find. */
+  started(): Listed[] {
+    return this.present().filter(({ place }) => place !== undefined);
+  }
+
   /** The oldest first. */
   history(): Push[] {
     return this.entries

@@ -40,8 +40,17 @@ export class RolloutLease {
   readonly isLost = (): boolean => this.isGone || this.clock.now() - this.renewedAt > LEASE_SECONDS * 1000;
 
   /** Creates the rollout, and tells whether it could: another push may have come first. */
-  async open(ledger: Ledger, { id, author }: PushPlan): Promise<boolean> {
-    const rollout: Rollout = { ...ledger.id, id, author, stage: "rehearsal", rehearseUpTo: 0, swapUpTo: 0, confirm: 0 };
+  async open(ledger: Ledger, { id, author, restores }: PushPlan): Promise<boolean> {
+    const rollout: Rollout = {
+      ...ledger.id,
+      id,
+      author,
+      stage: "rehearsal",
+      rehearseUpTo: 0,
+      swapUpTo: 0,
+      confirm: 0,
+      rollback: restores === undefined ? undefined : true,
+    };
     return this.write([ledger.isUnchanged(), { key: ROLLOUT, created: 0 }], ledger.opening(this.lease), rollout);
   }
 

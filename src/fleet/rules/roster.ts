@@ -1,7 +1,12 @@
 import type { ProbeFailures, Report, TrialReport } from "../model/records.js";
+import { isSame, type ReleaseId } from "../model/release.js";
 import { type Fault, type PushEvent, PushFailure, type PushPlan } from "./push-plan.js";
 import type { Listed } from "./reading.js";
 import { newFailures } from "./trial.js";
+
+/** One member that closes may be chance. */
+const LEAST_CLOSED = 2;
+
 /** One member in one push. */
 export interface Seat {
   readonly place: number;
@@ -26,6 +31,16 @@ export class Roster {
   /** In the order of their places. */
   present(): Seat[] {
     return [...this.seats.values()].filter(({ state }) => state === "present");
+  }
+
+  /** The members, present or gone, that the release changes; or all, if it changes none. Only these can prove it. */
+  witnesses(): Seat[] {
+    const seats = [...this.seats.values()];
+    const changed = seats.filter(({ report }) => {
+      const trial = this.trialOf(report);
+      return trial?.unapplied !== undefined && !trial.unchanged;
+    });
+    return changed.length > 0 ? changed : seats;
   }
 
   /** Gives a seat to each member that has started and has none, and tells how many those were. */
@@ -55,7 +70,9 @@ export class Roster {
         continue;
       }
       seat.report = report;
-      const failing = this.trialOf(report)?.failing;
+      const { failing, doubts = [] } = this.trialOf(report) ?? {};
+      for (const { code, message } of doubts)
+        if (this.isNews(report.id, message)) this.tell({ type: "doubt", doubt: { member: report.id, code, message } });
       for (const { message } of failing ?? [])
         this.note(report.id, `Failing before this push, and not counted: ${message}`);
       if (!report.left) continue;
@@ -70,6 +87,22 @@ export class Roster {
         });
     }
     this.requireFew(faults);
+  }
+
+  /** Throws if so many have closed on the release that it is the likely cause. Those up to `swapUpTo` were told to take it. */
+  requireStaying(id: ReleaseId, swapUpTo: number): void {
+    // A member can close between the publication and the end of its swap.
+    const hasTaken = ({ report }: Seat): boolean =>
+      isSame(report, id) || this.trialOf(report)?.requests?.before !== undefined;
+    const takers = this.witnesses().filter(
+      (seat) => hasTaken(seat) || (seat.state === "present" && seat.place <= swapUpTo),
+    );
+    const closed = takers.filter(({ state }) => state === "left");
+    if (closed.length < LEAST_CLOSED || 2 * closed.length < takers.length) return;
+    const message =
+      `${closed.length} of the ${takers.length} members that took the release have closed, so it may be what ends them. ` +
+      "See their logs. If a deployment or a scale-down has closed them, push again when that is over.";
+    throw new PushFailure(closed.map(({ report }) => ({ member: report.id, code: "CLOSED", message })));
   }
 
   /** Gives up on members that have not done their step in time. */
@@ -108,9 +141,13 @@ export class Roster {
   }
 
   private note(member: string, message: string): void {
+    if (this.isNews(member, message)) this.tell({ type: "note", member, message });
+  }
+
+  private isNews(member: string, message: string): boolean {
     const id = `${member} ${message}`;
-    if (this.noted.has(id)) return;
+    if (this.noted.has(id)) return false;
     this.noted.add(id);
-    this.tell({ type: "note", member, message });
+    return true;
   }
 }

@@ -1,23 +1,28 @@
-import type { ReloadReport } from "../../contracts/events.js";
 import type { Health } from "../../contracts/status.js";
 import type { VeranoError } from "../../errors/verano-error.js";
 import { ignore } from "../../platform/promises.js";
+import type { Tally } from "../../requests/tally.js";
 import type { Clock } from "../model/clock.js";
 import type { Failure } from "../model/records.js";
 import type { Release } from "../model/release.js";
 import { Lane } from "./lane.js";
-import type { Trial } from "./trial.js";
+import { RequestMeter } from "./request-meter.js";
+import type { Rehearsal, Trial } from "./trial.js";
 import { briefly, failureOf } from "./trial.js";
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 
 /** What the rules need of a member's context. */
 export interface Application {
+  /** Without it, the member reports no counts. */
+  readonly requests?: Tally | undefined;
   /** Whether it has built what it needs, so that a rehearsal on it means something. */
   hasStarted(): boolean;
-  rehearse(release: Release): Promise<ReloadReport>;
-  /** Resolves at publication. If it rejects, nothing has changed. */
-  swap(release: Release): Promise<unknown>;
+  rehearse(release: Release): Promise<Rehearsal>;
+  /** Calls `published` at publication, before any request can begin on the release. If it rejects, nothing has changed. */
+  swap(release: Release, published: () => void): Promise<unknown>;
+  /** Why it does not run what its local layers now say. */
+  localRefusal?(): VeranoError | undefined;
   /** As `context.health()`, once what the last swap published has started. */
   health(): Promise<Health>;
   /** Hears that it runs a release which is stable. */
@@ -34,6 +39,9 @@ export class Runner {
   health: Health = { ok: false, failures: [] };
   /** The trial whose swap is under way, which may outlast that trial. */
   swappingFor: Trial | undefined = undefined;
+  readonly meter: RequestMeter | undefined;
+  /** The last release that it has run while that was stable. */
+  private settled: Release;
   private refused: { readonly release: Release; readonly failure: Failure; readonly retryMs: number } | undefined;
   /** Whether a retry has been asked for since the last swap began. */
   private isRetryDue = false;
@@ -52,6 +60,8 @@ export class Runner {
   ) {
     this.running = release;
     this.stable = release;
+    this.settled = release;
+    this.meter = application.requests && new RequestMeter(application.requests);
   }
 
   /** Why it does not run the stable release, if it has refused that. */
@@ -62,6 +72,7 @@ export class Runner {
   /** Does whatever `stable` and `trial` now call for. */
   act(): void {
     const { trial } = this;
+    this.meter?.follow(trial);
     this.swaps.ask();
     if (trial?.release === this.running && trial.confirmed < trial.rollout.confirm) this.checks.ask();
   }
@@ -82,13 +93,14 @@ export class Runner {
     trial.release = release;
     trial.failing = briefly((await this.application.health()).failures);
     if (this.isStopped || trial !== this.trial) return;
-    trial.unapplied = (await this.application.rehearse(release)).unapplied;
+    trial.noteRehearsal(await this.application.rehearse(release));
   }
 
   private async swap(): Promise<void> {
     const { application, refused, stable, trial } = this;
     const target = trial?.toRun() ?? stable;
     if (this.isStopped) return;
+    if (this.running === stable) this.settled = stable;
     if (this.running === stable && this.kept !== stable && application.hasStarted()) {
       this.kept = stable;
       application.keep(stable);
@@ -96,8 +108,9 @@ export class Runner {
     if (target === this.running || (target === refused?.release && !this.isRetryDue)) return;
     this.isRetryDue = false;
     this.swappingFor = target === stable ? undefined : trial;
+    const undoesRelease = this.running !== this.settled || this.swappingFor?.rollout.rollback === true;
     try {
-      await application.swap(target);
+      await application.swap(target, () => this.meter?.published(this.swappingFor, undoesRelease));
       this.running = target;
       // After a trial it must try the stable release at once, whatever it has said of that before.
       this.refused = undefined;
@@ -132,7 +145,12 @@ export class Runner {
     const health = await this.application.health();
     if (this.isStopped || running !== this.running) return;
     this.health = { ok: health.ok, failures: briefly(health.failures) };
-    if (trial?.release === running && trial.toRun() === running) trial.noteHealth(health, confirm);
+    if (trial?.release === running && trial.toRun() === running) {
+      const { confirmed } = trial;
+      trial.noteHealth(health, confirm);
+      // The write that confirms its health carries the last counts of the bake.
+      if (trial.confirmed !== confirmed) this.meter?.read();
+    }
     this.onChange();
   }
 }

@@ -1,9 +1,19 @@
+import type { ReloadReport } from "../../contracts/events.js";
 import type { Health } from "../../contracts/status.js";
 import { VeranoError } from "../../errors/verano-error.js";
-import type { Failure, ProbeFailures, Rollout, TrialReport } from "../model/records.js";
+import type { Failure, ProbeFailures, RequestsReport, Rollout, TrialReport } from "../model/records.js";
 import type { Release } from "../model/release.js";
 const LONGEST_MESSAGE = 1000;
 const MOST_FAILURES = 20;
+const MOST_DOUBTS = 10;
+
+/** What a rehearsal has shown. Unless it says otherwise, the release is taken to change the member. */
+export interface Rehearsal extends Partial<ReloadReport> {
+  readonly unapplied: ReloadReport["unapplied"];
+  readonly doubts?: readonly VeranoError[];
+  /** The doubt for which `verano.strict` refuses the release. */
+  readonly objection?: VeranoError | undefined;
+}
 
 /** One member's part in one rollout. */
 export class Trial {
@@ -11,6 +21,9 @@ export class Trial {
   release: Release | undefined = undefined;
   failing: ProbeFailures | undefined = undefined;
   unapplied: readonly string[] | undefined = undefined;
+  unchanged = false;
+  doubts: readonly Failure[] = [];
+  requests: RequestsReport | undefined = undefined;
   refusal: Failure | undefined = undefined;
   private probeFailure: Failure | undefined = undefined;
   confirmed = 0;
@@ -37,6 +50,17 @@ export class Trial {
     return isOn ? this.release : undefined;
   }
 
+  noteRehearsal({ changed, rebuilt, unapplied, doubts = [], objection }: Rehearsal): void {
+    this.doubts = doubts.slice(0, MOST_DOUBTS).map(failureOf);
+    // A doubt must not bar the way back to a release that has served.
+    if (objection !== undefined && !this.rollout.rollback) {
+      this.refusal = failureOf(objection);
+      return;
+    }
+    this.unchanged = changed?.length === 0 && rebuilt?.length === 0;
+    this.unapplied = unapplied;
+  }
+
   /** Takes a health that was found on the release, by a check that began after request number `confirm`. */
   noteHealth({ ok, failures }: Health, confirm: number): void {
     const [failure] = newFailures(failures, this.failing ?? []);
@@ -46,11 +70,14 @@ export class Trial {
   }
 
   report(): TrialReport {
-    const { failing, unapplied, confirmed } = this;
+    const { failing, unapplied, doubts, requests, confirmed } = this;
     return {
       id: this.rollout.id,
       failing,
       unapplied,
+      unchanged: this.unchanged || undefined,
+      doubts: doubts.length > 0 ? doubts : undefined,
+      requests,
       error: this.refusal ?? this.probeFailure,
       confirmed,
       dropped: this.dropped || undefined,
