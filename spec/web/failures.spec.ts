@@ -2,7 +2,7 @@ import { expect } from "chai";
 import { once } from "node:events";
 import { connect, constants } from "node:http2";
 import { connect as connectSocket } from "node:net";
-import { Readable } from "node:stream";
+import { PassThrough, Readable } from "node:stream";
 import { registryOf } from "../../src/components/registry.js";
 import { fastifyScope, requestScope } from "../../src/web/index.js";
 import { gate, thrown } from "../support/worlds.js";
@@ -15,7 +15,8 @@ describe("Counting failed requests", function () {
   this.timeout(5000);
   let context, given, warnings, counts, entered, closings;
   beforeEach(() => {
-    ({ context, given, warnings } = webContext());
+    // Many handlers here never end their response, and closing would wait for them.
+    ({ context, given, warnings } = webContext({ drainMs: 20 }));
     counts = registryOf(context, "a spec").graph.scopes.requests.follow();
     entered = gate();
     closings = [];
@@ -108,9 +109,10 @@ describe("Counting failed requests", function () {
         });
 
         it(`passes a late hang-up by ${hangUp} in the middle of a download`, async () => {
-          const endless = new Readable({ read: () => endless.push("x".repeat(65536)) });
+          const endless = new PassThrough();
+          endless.write("half");
           const client = (await serve(({ send }) => send(endless))).dial(get());
-          await client.until("xxx");
+          await client.until("half");
           letPass(1000);
           client[hangUp]();
           expect(await counted()).to.eql(PASSED);
