@@ -1,4 +1,5 @@
 import type { ReloadReport } from "../contracts/events.js";
+import type { VeranoError } from "../errors/verano-error.js";
 import type { Disk } from "../files/disk.js";
 import type { Watcher } from "../files/watcher.js";
 import type { Graph } from "../graph/graph.js";
@@ -17,6 +18,8 @@ const LONGEST_RETRY_MS = 60_000;
 export class Reloader {
   /** Hears that what is local may have changed, whether or not the swap for it succeeds. */
   onLocalChange: (() => void) | undefined = undefined;
+  /** Why the local layers were last refused, and the properties that they gave, if any. The next published load clears it. */
+  refusal: { readonly error: VeranoError; readonly loaded: Snapshot | undefined } | undefined = undefined;
   readonly probation: Probation;
   private readonly watcher: Watcher | undefined;
   /** Whether the files of every source are watched. */
@@ -56,9 +59,16 @@ export class Reloader {
   }
 
   reload(): Promise<ReloadReport> {
-    const load = (published: Snapshot): Snapshot =>
-      this.probation.loaded(this.noted(this.configuration.load(published)), false);
-    const swapped = this.graph.swapped("reload()", { load, published: this.published });
+    let hasBegun = false;
+    let loaded: Snapshot | undefined;
+    const load = (published: Snapshot): Snapshot => {
+      hasBegun = true;
+      loaded = this.noted(this.configuration.load(published));
+      return this.probation.loaded(loaded, false);
+    };
+    const swapped = this.graph.swapped("reload()", { load, published: this.published }, ({ error }) => {
+      if (hasBegun && error !== undefined) this.refusal = { error, loaded };
+    });
     this.onLocalChange?.();
     return swapped;
   }
@@ -111,16 +121,19 @@ export class Reloader {
     if (this.queued) return;
     this.queued = true;
     let hasBegun = false;
+    let loaded: Snapshot | undefined;
     const load = (published: Snapshot): Snapshot => {
       hasBegun = true;
       this.queued = false;
       // A refused edit may name a new import, and is tried again when that file is corrected or created.
       const follow = (files: FileSet): void => this.follow(published, files);
-      return this.probation.loaded(this.configuration.load(published, this.latest, undefined, follow), true);
+      loaded = this.configuration.load(published, this.latest, undefined, follow);
+      return this.probation.loaded(loaded, true);
     };
     this.graph.swap({ load, published: this.published, background: true, newer: this.newer() }, ({ error }) => {
       if (!hasBegun) this.queued = false;
       this.refused = error !== undefined;
+      if (error !== undefined) this.refusal = { error, loaded };
       clearTimeout(this.retry);
       if (error?.code !== "BUILD_FAILED" || this.queued || !this.graph.isOpen()) return;
       this.retry = setTimeout(() => this.swap(Math.min(2 * retryMs, LONGEST_RETRY_MS)), retryMs).unref();
@@ -158,6 +171,7 @@ export class Reloader {
   private readonly published = (snapshot: Snapshot, report: ReloadReport): void => {
     clearTimeout(this.retry);
     this.refused = false;
+    this.refusal = undefined;
     this.configuration.publish(snapshot);
     this.probation.published(snapshot, report);
     // The watcher may have reported a newer edit since a watched load, so what that load saw is not marked again.

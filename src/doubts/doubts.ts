@@ -96,9 +96,7 @@ export class Doubts implements Reviewer {
     // What would refuse the swap after its builds is known now for the components in use, and spares those builds.
     if (isStrict(snapshot)) this.refuse(this.aboutUse(snapshot, false), snapshot);
     if (quietly) return;
-    const [before, after] = [published.table("app"), snapshot.table("app")];
-    const isEdited = before !== after && before instanceof LayeredTable && after instanceof LayeredTable;
-    this.say([...doubts, ...(isEdited && snapshot.loaded("app")?.folder ? outrankedEditDoubts(before, after) : [])]);
+    this.say([...doubts, ...editDoubts(snapshot, published)]);
   }
 
   built(snapshot: Snapshot, quietly: boolean): void {
@@ -107,6 +105,20 @@ export class Doubts implements Reviewer {
     if (quietly) return;
     this.reviewed = { app: snapshot.table("app"), reads: this.keys.count(), components: this.components };
     this.say(doubts);
+  }
+
+  rehearsed(snapshot: Snapshot, published: Snapshot): { doubts: VeranoError[]; objection: VeranoError | undefined } {
+    const aboutKeys = (of: Snapshot): VeranoError[] => foundBy(() => keyDoubts(of.table("app"), this.keys), of);
+    const ofKeys = aboutKeys(snapshot);
+    const known = new Set(aboutKeys(published).map((doubt) => doubtOf(doubt)!.id));
+    const added = ofKeys.find((doubt) => doubt.code === "INVALID_PROPERTY" && !known.has(doubtOf(doubt)!.id));
+    const doubts = [
+      ...ofKeys,
+      ...editDoubts(snapshot, published),
+      ...this.aboutUse(snapshot, false).filter((doubt) => !this.standing.has(doubtOf(doubt)!.id)),
+      ...fileDoubts(snapshot, this.evidence.profiles),
+    ];
+    return { doubts, objection: added && isStrict(snapshot) ? asError(added) : undefined };
   }
 
   met(): void {
@@ -151,7 +163,7 @@ export class Doubts implements Reviewer {
 
   private refuse(doubts: readonly VeranoError[], snapshot: Snapshot): void {
     const refused = isStrict(snapshot) ? doubts.find((doubt) => doubtOf(doubt)!.strict) : undefined;
-    if (refused !== undefined) throw amendError(refused, { advice: `This is an error because ${STRICT} is true.` });
+    if (refused !== undefined) throw asError(refused);
   }
 
   private say(warnings: readonly VeranoError[]): void {
@@ -162,6 +174,16 @@ export class Doubts implements Reviewer {
       this.warn(warning);
     }
   }
+}
+
+function editDoubts(snapshot: Snapshot, published: Snapshot): VeranoError[] {
+  const [before, after] = [published.table("app"), snapshot.table("app")];
+  const isEdited = before !== after && before instanceof LayeredTable && after instanceof LayeredTable;
+  return isEdited && snapshot.loaded("app")?.folder ? outrankedEditDoubts(before, after) : [];
+}
+
+function asError(doubt: VeranoError): VeranoError {
+  return amendError(doubt, { advice: `This is an error because ${STRICT} is true.` });
 }
 
 function isEmpty(table: Table): boolean {

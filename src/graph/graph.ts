@@ -120,10 +120,14 @@ export class Graph {
   }
 
   /** Swaps, and gives the report or rejects. `call` is the user's call, such as `reload()`. */
-  async swapped(call: string, request: SwapRequest): Promise<ReloadReport> {
+  async swapped(call: string, request: SwapRequest, onEnd?: (result: SwapResult) => void): Promise<ReloadReport> {
     this.requireOutsideWork(call);
     return new Promise((resolve, reject) => {
-      this.swap(request, ({ report, error }) => (error ? reject(error) : resolve(report!)));
+      this.swap(request, (result) => {
+        onEnd?.(result);
+        if (result.error) reject(result.error);
+        else resolve(result.report!);
+      });
     });
   }
 

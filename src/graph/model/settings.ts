@@ -21,6 +21,8 @@ export interface Reviewer {
   loaded(snapshot: Snapshot, published: Snapshot, quietly: boolean): void;
   /** `start()` or a swap has built all that it will. */
   built(snapshot: Snapshot, quietly: boolean): void;
+  /** What a rehearsal that has passed kept quiet; and the refusal, under `verano.strict`, of a mistaken key that it adds. */
+  rehearsed(snapshot: Snapshot, published: Snapshot): { doubts: VeranoError[]; objection: VeranoError | undefined };
   /** A component has been declared. */
   met(): void;
   /** The graph has found a doubt itself. One that `isStanding` is about the code, and so holds for every snapshot. */
