@@ -74,6 +74,30 @@ describe("What a push shows", () => {
     expect(view.lines()[0]).to.equal("✗ back       1 of 2 members back");
   });
 
+  it("does not call a wave healthy that no member stayed through", () => {
+    const view = watched(80);
+    view.progress.tell({ type: "progress", step: "confirm", wave, done: 0, total: 0 });
+    view.progress.end(true);
+    expect(view.lines()[0]).to.equal("✗ wave 1/3   no member stayed on the release");
+  });
+
+  it("counts the requests that a bake goes on for, and tells how long it took in all", () => {
+    const view = watched(80);
+    const none = { total: 0, failed: 0 };
+    view.progress.tell({ type: "bake", wave, ms: 1000, members: 1 });
+    view.progress.tell({ type: "prolonged", least: 100 });
+    view.progress.tell({
+      type: "requests",
+      wave: 1,
+      counts: { release: { total: 50, failed: 2 }, before: none, stable: none },
+    });
+    expect(view.lines()[0]).to.match(/━{12}─{12} 50\/100 requests$/);
+    view.now = 7000;
+    view.progress.tell({ type: "progress", step: "confirm", wave, done: 1, total: 1 });
+    view.progress.end(true);
+    expect(view.lines()[0]).to.include("healthy for 7s; 2 of 50 requests failed, none before to judge by");
+  });
+
   it("shows where two long values part, and that a secret has changed", () => {
     const long = "x".repeat(500);
     const keys = [

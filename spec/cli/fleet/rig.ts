@@ -13,10 +13,10 @@ const ENV = { VERANO_FLEET: "orders", VERANO_ETCD: "http://127.0.0.1:1" };
 
 /** Gives each spec of the enclosing suite a folder, and a fleet whose store is in memory. */
 export function inFleet() {
-  let contexts;
   const rig = {
     folder: "",
     store: undefined,
+    contexts: [],
     path: (name) => join(rig.folder, name),
     write(files, into = "resources") {
       for (const [name, content] of Object.entries(files)) {
@@ -25,14 +25,15 @@ export function inFleet() {
       }
     },
     /** Starts a member, and gives a function that reads its price. Its probe fails while it runs the price 13. */
-    async member(env = {}) {
+    async member(env = {}, args = []) {
       const cache = new ReleaseCache(rig.path("cache"), { fleet: "orders", addresses: [] });
       const connection = { store: rig.store, cache, clock: realClock(false) };
       const options = { env, resources: rig.path("none"), watch: false };
       rig.write({ "app.properties": "price=1" }, "none");
-      const context = await JoinedContext.join([], options, connection);
+      const context = await JoinedContext.join(args, options, connection);
       context.on("reloadFailed", () => {});
-      contexts.push(context);
+      context.on("warning", () => {});
+      rig.contexts.push(context);
       class PriceComponent extends singleton(({ props, onCheck, onStart }) => {
         const price = { amount: props.integer("price"), isServing: false };
         onStart(() => void (price.isServing = true));
@@ -65,13 +66,13 @@ export function inFleet() {
     },
   };
   beforeEach(() => {
-    contexts = [];
+    rig.contexts = [];
     rig.folder = mkdtempSync(join(tmpdir(), "verano-fleet-"));
     rig.store = Object.assign(new MemoryStore(realClock(false)), { close() {} });
   });
   afterEach(async () => {
     rig.store.isDown = false;
-    await Promise.all(contexts.map((context) => context.close()));
+    await Promise.all(rig.contexts.map((context) => context.close()));
     rmSync(rig.folder, { recursive: true, force: true });
   });
   return rig;

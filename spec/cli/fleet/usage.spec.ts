@@ -21,6 +21,12 @@ describe("The command line of verano fleet", () => {
     "push --message --force": "--message needs a value",
     "push --bake=30": "--bake takes a time with its unit",
     "push --bake=25h": "up to 24h",
+    "push --bake=1s,2s": "--bake has 2 times, and --waves has 3 waves. Write one time for all waves, or one for each",
+    "push --bake=1s,,2s": "--bake takes a time with its unit",
+    "rollback --bake=1s,2s": "as in --bake=30s.",
+    "push --min-requests=0": "as in --min-requests=200",
+    "push --min-requests=1.5": "takes a whole number",
+    "status --min-members=all": "as in --min-members=3",
     "push --timeout=0": "more than 0",
     "push --tolerate=101%": "--tolerate takes",
     "push --waves=0": "running totals",
@@ -36,6 +42,7 @@ describe("The command line of verano fleet", () => {
       const { status, stdout, stderr } = await fleet.run(line);
       expect({ status, stdout }).to.eql({ status: 2, stdout: "" });
       expect(stderr).to.include(message);
+      expect(fleet.store.keys()).to.eql([]);
       expect(await fleet.json(line)).to.nested.include({ status: 2, ok: false, "faults[0].code": "BAD_ARGUMENT" });
     });
   }

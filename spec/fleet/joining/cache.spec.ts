@@ -100,6 +100,20 @@ describe("A member's cache", () => {
     expect(greetingOf(context)).to.equal("two");
   });
 
+  it("is kept and started from if a restored store has an older release; the next push numbers above it", async () => {
+    const text = encode("cache", { ...releaseOf(3, TWO), at: new Date().toISOString() });
+    await fleet.force(ONE);
+    leave(text);
+    const context = await fleet.started();
+    await fleet.clock.advance(5000);
+    expect(greetingOf(context)).to.equal("two");
+    expect(messages()[0]).to.include("release 1 as the stable one").and.include("release 3 from the cache");
+    expect(fleet.reports()[0].error.message).to.include("wiped or restored");
+    expect(readFileSync(fleet.cache().path, "utf8")).to.equal(text);
+    expect(await fleet.push(ONE)).to.include({ ok: true, release: 4 });
+    expect(greetingOf(context)).to.equal("one");
+  });
+
   it("is no way round a refusal by the store", async () => {
     leave(cached());
     fleet.store.transact = () => Promise.reject(new VeranoError("BAD_ARGUMENT", "authentication failed"));

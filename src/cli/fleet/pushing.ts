@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { hostname, userInfo } from "node:os";
 import { VeranoError } from "../../errors/verano-error.js";
 import { realClock } from "../../fleet/model/clock.js";
-import { HEAD } from "../../fleet/model/keys.js";
+import { HEAD, HISTORY } from "../../fleet/model/keys.js";
 import { hashOf, type Release, type ReleaseFiles } from "../../fleet/model/release.js";
 import { isTransient } from "../../fleet/model/store.js";
 import { check } from "../../fleet/releases/check.js";
@@ -11,6 +11,7 @@ import { filesIn, sizeOf } from "../../fleet/releases/folder.js";
 import { push } from "../../fleet/rules/push.js";
 import { type Fault, faultsOf, type PushEvent, PushFailure, type PushResult } from "../../fleet/rules/push-plan.js";
 import { fetchRelease, findRelease, read } from "../../fleet/rules/reading.js";
+import { earlierStable } from "../../fleet/rules/way-back.js";
 import { maskClearSecrets } from "../../props/secrets/clear-secrets.js";
 import { ResourcesFolder } from "../../props/sources/resources-folder.js";
 import { sumOf } from "../../requests/counts.js";
@@ -26,6 +27,9 @@ import { type Ending, type Fleet, plainFault, type Voice } from "./voice.js";
 const FIRST_PUSH =
   "These files replace each member's own app*.properties and qualifiers.xml: one that is not listed counts as removed.";
 
+const NOTHING_EARLIER =
+  "There is no earlier release to go back to: those that are kept have the stable one's files, or a rollback has replaced them. " +
+  "To take one regardless, name it, as in verano fleet rollback 12. See verano fleet history.";
 const NO_REQUESTS = { release: sumOf([]), stable: sumOf([]) };
 
 /** What is to be pushed, and what messages call it and its files. */
@@ -128,9 +132,11 @@ export class Pushing {
 
   private async earlierRelease(): Promise<Content> {
     const { operand } = this.invocation;
-    const head = (await read(this.fleet.store, HEAD)).head();
+    const records = await read(this.fleet.store, HEAD, HISTORY);
+    const head = records.head();
     this.stable = head.release;
-    const number = operand === undefined ? head.previous : releaseNumber(operand);
+    const number = operand === undefined ? earlierStable(head, records.history()) : releaseNumber(operand);
+    if (number === undefined) throw new VeranoError("BAD_ARGUMENT", NOTHING_EARLIER);
     const found = number === 0 ? undefined : await findRelease(this.fleet.store, number);
     if (found)
       return {

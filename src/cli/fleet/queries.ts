@@ -5,11 +5,12 @@ import { readStable } from "../../fleet/rules/reading.js";
 import { ResourcesFolder } from "../../props/sources/resources-folder.js";
 import { counted, printable } from "../terminal.js";
 import type { FleetInvocation } from "./invocation.js";
+import { leastOf } from "./push-options.js";
 import type { Ending, Fleet, Voice } from "./voice.js";
 import { remarks, table } from "./wording.js";
 
-export async function status({ name, store }: Fleet, voice: Voice): Promise<Ending> {
-  const data = await fleetStatus(store);
+export async function status({ name, store }: Fleet, voice: Voice, { options }: FleetInvocation): Promise<Ending> {
+  const data = await fleetStatus(store, leastOf(options, "min-members"));
   const { ok, release, rollout, members } = data;
   const { paint } = voice.screen;
   const states = members.map((member) => {
@@ -27,7 +28,10 @@ export async function status({ name, store }: Fleet, voice: Voice): Promise<Endi
       states[at]!,
     ]),
   ]);
-  const faults = members.flatMap(({ id, error }) => (error ? { member: id, ...error } : []));
+  const faults = [
+    ...(data.faults ?? []),
+    ...members.flatMap(({ id, error }) => (error ? { member: id, ...error } : [])),
+  ];
   const stable = release === 0 ? "no release yet" : `release ${release} is stable`;
   voice.answer([
     `Fleet ${paint("bold", printable(name))}: ${stable}; ${counted(members.length, "member")}.`,

@@ -9,6 +9,7 @@ import { StandIn } from "../../props/sources/stand-in.js";
 import type { Tally } from "../../requests/tally.js";
 import type { Release } from "../model/release.js";
 import type { Application } from "../rules/runner.js";
+import type { Rehearsal } from "../rules/trial.js";
 import type { ReleaseCache } from "./cache.js";
 
 /** Kept, so that a swap does not parse again what its rehearsal has parsed. */
@@ -40,12 +41,24 @@ export class ContextApplication implements Application {
     return firstStart === "over" || (firstStart === "ahead" && this.graph.hasBuilt());
   }
 
-  rehearse(release: Release): Promise<ReloadReport> {
-    return this.load(release, true);
+  async rehearse(release: Release): Promise<Rehearsal> {
+    const { graph } = this;
+    const [report, loaded] = await this.load(release, true);
+    const { doubts, objection } = graph.settings.reviewer.rehearsed(loaded, graph.snapshot());
+    return {
+      ...report,
+      doubts: doubts.map((doubt) => this.masked(doubt, loaded)),
+      objection: objection && this.masked(objection, loaded),
+    };
   }
 
-  swap(release: Release, published: () => void): Promise<ReloadReport> {
+  swap(release: Release, published: () => void): Promise<unknown> {
     return this.load(release, false, published);
+  }
+
+  localRefusal(): VeranoError | undefined {
+    const { refusal } = this.reloader;
+    return refusal && this.masked(refusal.error, refusal.loaded);
   }
 
   async health(): Promise<Health> {
@@ -61,8 +74,12 @@ export class ContextApplication implements Application {
     this.graph.warn(warning);
   }
 
-  /** The message of a failure goes to etcd, so it is masked by the secrets of both releases, whoever has written it. */
-  private async load(release: Release, isRehearsal: boolean, onPublished?: () => void): Promise<ReloadReport> {
+  /** Gives the report, and the properties that were loaded. */
+  private async load(
+    release: Release,
+    isRehearsal: boolean,
+    onPublished?: () => void,
+  ): Promise<[ReloadReport, Snapshot]> {
     const { graph } = this;
     const over = this.reloader.over(standInOf(release), isRehearsal);
     let loaded: Snapshot | undefined;
@@ -76,10 +93,15 @@ export class ContextApplication implements Application {
     };
     const request = { ...over, load, published };
     try {
-      return await (isRehearsal ? graph.rehearse(request) : graph.swapped("A swap to a release", request));
+      const report = await (isRehearsal ? graph.rehearse(request) : graph.swapped("A swap to a release", request));
+      return [report, loaded!];
     } catch (error) {
-      if (!(error instanceof VeranoError)) throw error;
-      throw new VeranoError(error.code, graph.snapshot().redact(loaded?.redact(error.message) ?? error.message));
+      throw error instanceof VeranoError ? this.masked(error, loaded) : error;
     }
+  }
+
+  /** A message goes to etcd, so it is masked by the secrets of both configurations, whoever has written it. */
+  private masked({ code, message }: VeranoError, loaded: Snapshot | undefined): VeranoError {
+    return new VeranoError(code, this.graph.snapshot().redact(loaded?.redact(message) ?? message));
   }
 }

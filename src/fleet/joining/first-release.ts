@@ -24,9 +24,25 @@ export interface FirstRelease {
 
 /** The stable release; or the cached one, if etcd is silent or has lost it. A refusal by etcd is thrown, never got round. */
 export async function firstRelease(store: Store, cache: ReleaseCache, clock: Clock): Promise<FirstRelease> {
+  // It is read first, as another process that shares it may write a newer stable release meanwhile.
+  const cached = usable(cache);
   const stable = await stableOrSilence(store, clock);
   if (stable instanceof VeranoError) return despiteSilence(stable, cache);
-  return stable.release > 0 ? { release: stable, isCutOff: false } : withNoStable(stable, cache);
+  if (stable.release === 0) return withNoStable(stable, cache);
+  if (cached === undefined || cached.release <= stable.release) return { release: stable, isCutOff: false };
+  const message =
+    `etcd has release ${stable.release} as the stable one, but release ${cached.release} was stable before, so it has been wiped or restored. ${startsOn(cached, cache)}. ` +
+    "Push the files again; or, to start on what etcd has, delete the cache.";
+  return { release: cached, isCutOff: false, warning: new VeranoError("BAD_FILE", message) };
+}
+
+/** A cache that cannot be read matters only if it is needed, and is then read again. */
+function usable(cache: ReleaseCache): CachedRelease | undefined {
+  try {
+    return cache.read();
+  } catch {
+    return undefined;
+  }
 }
 
 async function stableOrSilence(store: Store, clock: Clock): Promise<Release | VeranoError> {

@@ -2,10 +2,12 @@ import { HISTORY, MEMBERS, STATE } from "../model/keys.js";
 import type { Failure, Push, Report, Rollout } from "../model/records.js";
 import { isSame } from "../model/release.js";
 import type { Store } from "../model/store.js";
+import { shortage } from "./admission.js";
 import { MOST_PUSHES } from "./ledger.js";
+import type { Fault } from "./push-plan.js";
 import { read } from "./reading.js";
 export interface FleetStatus {
-  /** Whether every member is healthy, and runs the stable release or that of the rollout. */
+  /** Whether every member is healthy, and runs its local layers over the stable release or that of the rollout. */
   readonly ok: boolean;
   readonly release: number;
   readonly rollout: { readonly release: number; readonly stage: Rollout["stage"]; readonly author: string } | null;
@@ -17,22 +19,27 @@ export interface FleetStatus {
     readonly healthy: boolean;
     readonly error?: Failure;
   }[];
+  /** Present if there are too few members. */
+  readonly faults?: readonly Fault[];
 }
 
-export async function fleetStatus(store: Store): Promise<FleetStatus> {
+export async function fleetStatus(store: Store, minMembers?: number): Promise<FleetStatus> {
   const records = await read(store, STATE, MEMBERS);
   const [head, rollout] = [records.head(), records.rollout()];
   const reports = records.present().map(({ report }) => report);
   const isUpToDate = (report: Report): boolean =>
     isSame(report, head) || (rollout !== undefined && isSame(report, rollout));
+  const tooFew = shortage(records, minMembers);
   return {
-    ok: reports.every((report) => report.healthy && isUpToDate(report)),
+    ok: !tooFew && reports.every((report) => report.healthy && !report.localError && isUpToDate(report)),
     release: head.release,
     rollout: rollout ? { release: rollout.release, stage: rollout.stage, author: rollout.author } : null,
-    members: reports.map(({ id, host, pid, release, healthy, error, failures: [failure] }) => {
-      const shown = error ?? (failure && { code: "BUILD_FAILED", message: failure.message });
+    members: reports.map(({ id, host, pid, release, healthy, error, localError, failures: [failure] }) => {
+      const local = localError && { ...localError, message: `It refuses a local change: ${localError.message}` };
+      const shown = error ?? local ?? (failure && { code: "BUILD_FAILED", message: failure.message });
       return { id, host, pid, release, healthy, ...(shown && { error: shown }) };
     }),
+    ...(tooFew && { faults: [tooFew] }),
   };
 }
 
