@@ -55,8 +55,10 @@ describe("A watching context, however its file is saved,", () => {
       save: () => (write("v2/app.properties", NEW), link("resources", "v2")),
     },
     "a burst of writes that outlasts settleMs": {
+      // Long enough that a busy machine does not split the burst.
+      settleMs: 10 * SETTLE_MS,
       async save() {
-        for (let i = 0; i < 20; i++) await pause(SETTLE_MS / 10).then(() => write(FILE, `url=${i}`));
+        for (let i = 0; i < 20; i++) await pause(SETTLE_MS).then(() => write(FILE, `url=${i}`));
         write(FILE, NEW);
       },
     },
@@ -84,10 +86,12 @@ describe("A watching context, however its file is saved,", () => {
     syncBuiltinESMExports();
   });
 
-  for (const [way, { prepare = () => write(FILE, OLD), first = "old", save }] of Object.entries(ways)) {
+  for (const [way, { prepare = () => write(FILE, OLD), first = "old", settleMs = SETTLE_MS, save }] of Object.entries(
+    ways,
+  )) {
     it(`makes one swap of ${way}, and goes on watching`, async () => {
       prepare();
-      const context = closedAfterTest(new VrAppContext([], { env: {}, watch: { settleMs: SETTLE_MS, pollMs: 20 } }));
+      const context = closedAfterTest(new VrAppContext([], { env: {}, watch: { settleMs, pollMs: 20 } }));
       const urls = [context.get(Db)];
       context.on("reloaded", () => urls.push(context.get(Db)));
       const failures = eventsOf(context, "reloadFailed");
