@@ -1,5 +1,5 @@
 <classes>
-  <!-- regular or sale -->
+  <!-- regular, sale, or clearance, which fails most orders -->
   <class name="PricingComponent"><qualifier>regular</qualifier></class>
   <!-- json or csv -->
   <class name="SerializerComponent"><qualifier>json</qualifier></class>

@@ -20,3 +20,15 @@ export class SalePricing implements Pricing {
     return Math.round((quantity * unitCents * 4) / 5);
   }
 }
+
+/**
+ * A third off. It has a bug on purpose, to show a change that builds and then fails: it does not round, and the database
+ * refuses a fraction of a cent.
+ */
+export class ClearancePricing implements Pricing {
+  readonly name = "clearance";
+
+  totalCents(quantity: number, unitCents: number): number {
+    return (quantity * unitCents * 2) / 3;
+  }
+}

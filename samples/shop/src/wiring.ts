@@ -19,7 +19,7 @@ import { fastifyScope, stopServer } from "verano/web";
 import { type Controller, OrderController, ReceiptController, VitalsController } from "./controllers.ts";
 import { type Database, openEmbedded, openPool } from "./databases.ts";
 import { Orders } from "./orders.ts";
-import { type Pricing, RegularPricing, SalePricing } from "./pricing.ts";
+import { ClearancePricing, type Pricing, RegularPricing, SalePricing } from "./pricing.ts";
 import { CsvSerializer, JsonSerializer, type Serializer } from "./serializers.ts";
 import { createServer } from "./server.ts";
 import { DB_SETTINGS, HTTP_SETTINGS, LOG_SETTINGS } from "./settings.ts";
@@ -57,6 +57,7 @@ export class OrdersComponent extends singleton(async ({ get }) => Orders.open(aw
 export class PricingComponent extends singleton<Pricing>(
   new VrInstance(() => new RegularPricing(), new QualifierWire("regular")),
   new VrInstance(() => new SalePricing(), new QualifierWire("sale")),
+  new VrInstance(() => new ClearancePricing(), new QualifierWire("clearance")),
 ) {}
 
 export class SerializerComponent extends singleton<Serializer>(

@@ -1,7 +1,11 @@
 // Whether a reply agrees with one state of the files. Each function gives the first disagreement, or undefined.
 import { isDeepStrictEqual } from "node:util";
 
-const TOTALS = { regular: (cents) => cents, sale: (cents) => Math.round(cents * 0.8) };
+const TOTALS = {
+  regular: (cents) => cents,
+  sale: (cents) => Math.round(cents * 0.8),
+  clearance: (cents) => (cents * 2) / 3,
+};
 
 /** The body was made early in the request and the headers at its end, so a swap in between must not show. */
 export function disagreementOfWrite(editor, headers, order, wanted) {
