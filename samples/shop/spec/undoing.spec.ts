@@ -10,7 +10,7 @@ import { Load } from "./soak/load.ts";
 import { until } from "./soak/until.ts";
 
 const CONNECTIONS = 4;
-const BASELINE = 500;
+const BASELINE = 200;
 const PATIENCE_MS = 30_000;
 
 const files = (pricing, properties = "") => ({ "app.properties": properties, "qualifiers.xml": qualifiers(pricing) });
