@@ -35,7 +35,7 @@ await showCharges();
 
 await push("1. A good release", "price=40\ndiscount=25\n", "sale", 0);
 await push("2. A release that one member cannot build", "price=${LOCAL_PRICE}\ndiscount=25\n", "local prices", 1);
-await push("3. A release that builds, and fails under load", "price=40\ndiscount=250\n", "bigger sale", 1);
+await push("3. A release that builds, and then fails its requests", "price=40\ndiscount=250\n", "bigger sale", 1);
 console.log("\n4. What is left");
 await verano(["status"], 0);
 await verano(["history"], 0);

@@ -13,25 +13,23 @@ class Till {
   }
 
   order(): void {
+    if (this.charge < 0) throw new Error("The till would pay its customer.");
     this.takings += this.charge;
   }
 }
 
-class TillComponent extends singleton(({ props, onCheck, onStart, onStop }) => {
-  const till = new Till(props.number("price"), props.number("discount"));
-  let customers: NodeJS.Timeout | undefined;
-  onStart(() => void (customers = setInterval(() => till.order(), 50)));
-  onStop(() => clearInterval(customers));
-  // A rehearsal starts nothing, and takes no orders, so only a wave can find this fault.
-  onCheck(() => {
-    if (till.takings < 0) throw new Error("The till is paying its customers.");
-  });
-  return till;
-}) {}
+// It has no probe. A rehearsal takes no orders, so only the requests of a wave can show a wrong discount.
+class TillComponent extends singleton(({ props }) => new Till(props.number("price"), props.number("discount"))) {}
 
 const resources = fileURLToPath(new URL("resources", import.meta.url));
 const context = await joinFleet(process.argv.slice(2), { resources, closeOnSignals: true });
 await context.start(TillComponent);
+
+// Each scope is a request, which fails if its function throws.
+async function takeOrder(): Promise<void> {
+  await context.scope(() => context.get(TillComponent).order());
+}
+setInterval(() => takeOrder().catch(() => {}), 50);
 
 // The demo asks what the till charges, and the member ends when the demo does.
 process.on("message", () => process.send?.(new TillComponent(context).instance().charge));

@@ -137,29 +137,30 @@ describe("What verano fleet knows of its members", () => {
     });
   });
 
-  it("shows in the status, masked, that a member refuses a local password, until that is corrected", async () => {
-    const reported = (isRefusing) =>
-      new Promise((resolve) => {
-        const stop = fleet.store.watch("members/", () => {
-          if ("localError" in fleet.store.json(fleet.store.keys("members/")[0]) === isRefusing) resolve(stop());
+  for (const watch of [false, true])
+    it(`shows in the status, masked, that ${watch ? "a watcher" : "reload()"} refuses a local password, until that is corrected`, async () => {
+      const reported = (isRefusing) =>
+        new Promise((resolve) => {
+          const stop = fleet.store.watch("members/", () => {
+            if ("localError" in fleet.store.json(fleet.store.keys("members/")[0]) === isRefusing) resolve(stop());
+          });
         });
-      });
-    await fleet.member();
-    const [context] = fleet.contexts;
-    class Database extends singleton(({ props }) => {
-      const password = props.value("db.password", "");
-      if (password === "hunter2") throw new VeranoError("BUILD_FAILED", `The password ${password} is wrong.`);
-    }) {}
-    await context.start(Database);
-    fleet.write({ "app.properties": "price=1\ndb.password=hunter2" }, "none");
-    await Promise.allSettled([reported(true), context.reload()]);
-    const { status, stdout } = await fleet.run("status");
-    expect(status).to.equal(1);
-    expect(stdout)
-      .to.match(/It refuses a local change: .*is wrong/s)
-      .and.not.include("hunter2");
-    fleet.write({ "app.properties": "price=1\ndb.password=correct" }, "none");
-    await Promise.all([reported(false), context.reload()]);
-    expect(await fleet.json("status")).to.include({ status: 0 });
-  });
+      await fleet.member({}, [], watch);
+      const [context] = fleet.contexts;
+      class Database extends singleton(({ props }) => {
+        const password = props.value("db.password", "");
+        if (password === "hunter2") throw new VeranoError("BUILD_FAILED", `The password ${password} is wrong.`);
+      }) {}
+      await context.start(Database);
+      fleet.write({ "app.properties": "price=1\ndb.password=hunter2" }, "none");
+      await Promise.allSettled([reported(true), watch || context.reload()]);
+      const { status, stdout } = await fleet.run("status");
+      expect(status).to.equal(1);
+      expect(stdout)
+        .to.match(/It refuses a local change: .*is wrong/s)
+        .and.not.include("hunter2");
+      fleet.write({ "app.properties": "price=1\ndb.password=correct" }, "none");
+      await Promise.all([reported(false), watch || context.reload()]);
+      expect(await fleet.json("status")).to.include({ status: 0 });
+    });
 });

@@ -25,10 +25,10 @@ export function inFleet() {
       }
     },
     /** Starts a member, and gives a function that reads its price. Its probe fails while it runs the price 13. */
-    async member(env = {}, args = []) {
+    async member(env = {}, args = [], watch = false) {
       const cache = new ReleaseCache(rig.path("cache"), { fleet: "orders", addresses: [] });
       const connection = { store: rig.store, cache, clock: realClock(false) };
-      const options = { env, resources: rig.path("none"), watch: false };
+      const options = { env, resources: rig.path("none"), watch };
       rig.write({ "app.properties": "price=1" }, "none");
       const context = await JoinedContext.join(args, options, connection);
       context.on("reloadFailed", () => {});

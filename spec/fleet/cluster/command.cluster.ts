@@ -101,14 +101,15 @@ describe("verano fleet on a real etcd", () => {
 });
 
 describe("npm run fleet", () => {
-  it("shows a good push, one that a single member refuses, and one that the first wave takes back", async () => {
+  it("shows a good push, one that a single member refuses, and one that is undone for its requests", async () => {
     const { status, stdout, stderr } = await startSample("samples/fleet/main.ts", []).ended;
     expect(status, stderr).to.equal(0);
     const charges = [40, 30, 30, 30].map((charge) => `The tills charge ${Array(5).fill(charge).join(", ")}.`);
     expect(stdout.match(/^The tills.*/gm)).to.eql(charges);
     expect(stdout.match(/^.*: FAILED/gm)).to.eql(["rehearsal: FAILED", "wave 1/3: FAILED"]);
     expect(stdout).to.match(/^3 +rolled-back .*\n2 +refused .*\n1 +stable /m);
-    expect(stderr.match(/^error \w+: member /gm)).to.have.length(2);
+    expect(stderr.match(/^error \w+: member /gm)).to.have.length(1);
+    expect(stderr).to.match(/^error REVERTED: (\d+) of \1 requests failed on the release, against 0 of \d+ /m);
     expect(stderr.match(/^\S/gm), stderr).to.have.length(2);
   });
 

@@ -13,8 +13,11 @@ import { memberKey } from "../../../src/fleet/model/keys.js";
 import { fleetHistory, fleetStatus } from "../../../src/fleet/rules/overview.js";
 import { persistently } from "../etcd/stores.js";
 
-const COMMAND = fileURLToPath(new URL("../../../dist/cli/main.js", import.meta.url));
-const MEMBER = fileURLToPath(new URL("member.js", import.meta.url));
+/** The programs of one version of Verano. */
+export const PRESENT = {
+  command: fileURLToPath(new URL("../../../dist/cli/main.js", import.meta.url)),
+  member: fileURLToPath(new URL("member.js", import.meta.url)),
+};
 const PATIENCE_MS = 60_000;
 
 /** Repeats a check until it passes. What another process does in etcd gives this one no event. */
@@ -31,6 +34,8 @@ export async function eventually(check, gapMs = 50) {
 /** Member processes and the `verano fleet` command, as built, under a name that no other spec uses. */
 export class Fleet {
   members = [];
+  /** The version of the next member or command. */
+  version = PRESENT;
   folder = mkdtempSync(join(tmpdir(), "verano-cluster-"));
   #children = [];
 
@@ -51,7 +56,11 @@ export class Fleet {
 
   /** Resolves when the member serves. One that has the name of an earlier member has its cache too. */
   async join(name, env = {}) {
-    const child = this.#spawn([MEMBER], { MEMBER_NAME: name, VERANO_FLEET_CACHE: `cache-${name}`, ...env }, "ipc");
+    const child = this.#spawn(
+      [this.version.member],
+      { MEMBER_NAME: name, VERANO_FLEET_CACHE: `cache-${name}`, ...env },
+      "ipc",
+    );
     const member = Object.assign(child, { built: [], ran: [], warnings: [], answers: [] });
     child.on("message", (news) => Object.entries(news).forEach(([list, item]) => member[list].push(item)));
     this.members.push(member);
@@ -62,7 +71,7 @@ export class Fleet {
 
   /** Gives the process. Its `ended` resolves to its exit status, and what it gave for `--json`. */
   command(...args) {
-    const child = this.#spawn([COMMAND, "fleet", ...args, "--json"], {});
+    const child = this.#spawn([this.version.command, "fleet", ...args, "--json"], {});
     let json = "";
     child.stdout.on("data", (text) => (json += text));
     child.ended = once(child, "close").then(([status]) => ({

@@ -1,5 +1,5 @@
 // A member that tells its parent what it does. A release names the member that is to `crash`, `hang` or `refuse` as it
-// builds, or to be `sick` once it serves.
+// builds, or to be `sick` once it serves. With the variable BUSY it serves requests, which fail if a release is `broken`.
 import { singleton } from "verano";
 import { joinFleet } from "verano/fleet";
 
@@ -26,6 +26,13 @@ class GreetingComponent extends singleton(async ({ props, onStart, onCheck }) =>
 const context = await joinFleet(process.argv.slice(2), { closeOnSignals: true });
 context.on("warning", ({ code, message }) => process.send({ warnings: { code, message } }));
 await context.start(GreetingComponent);
+if (process.env.BUSY)
+  setInterval(() => {
+    const request = async () => {
+      if (context.props("app").boolean("broken", false)) throw new Error("no such table");
+    };
+    context.scope(request).catch(() => {});
+  }, 10);
 process.on("message", async (word) => {
   if (word === "request")
     process.send({ answers: (await context.scope(() => context.get(GreetingComponent))).greeting });

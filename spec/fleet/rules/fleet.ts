@@ -64,6 +64,8 @@ export class Process implements Application {
   serve(perSecond: number, fails: (release: Release) => boolean = () => false, { batch = 1, failureMs = 0 } = {}) {
     const next = () => {
       if (this.closedAt !== undefined) return;
+      const key = `${this.running.release} ${this.running.hash}`;
+      this.fleet.served.set(key, (this.fleet.served.get(key) ?? 0) + batch);
       for (let count = 0; count < batch; count++) {
         const ticket = this.requests?.begin() ?? [];
         if (!fails(this.running)) continue;
@@ -141,6 +143,8 @@ export class Fleet {
   readonly members: Process[] = [];
   readonly commands: Command[] = [];
   readonly deeds: Deed[] = [];
+  /** How many requests have begun on each release, by its number and hash. */
+  readonly served = new Map<string, number>();
   onDeed: (deed: Deed, process: Process) => void = () => {};
 
   /** A fleet of started members, named m1, m2 and so on. */

@@ -1,6 +1,7 @@
 import { HEAD, ROLLOUT, historyKey, memberKey } from "../../../src/fleet/model/keys.js";
 import { hashOf } from "../../../src/fleet/model/release.js";
 import { type Command, type Deed, type Fleet, notes } from "../rules/fleet.js";
+import type { Storm } from "./storm.js";
 
 /** What the store has shown of one rollout. */
 interface Seen {
@@ -23,7 +24,10 @@ export class Referee {
   private readonly stables = new Map<number, Command | undefined>([[0, undefined]]);
   private stable = 0;
 
-  constructor(private readonly fleet: Fleet) {
+  constructor(
+    private readonly fleet: Fleet,
+    private readonly isBroken: Storm["isBroken"],
+  ) {
     fleet.store.watch("state/", () => this.look());
     fleet.onDeed = (deed) => deed.what === "swapping" && this.checkSwap(deed);
   }
@@ -99,6 +103,11 @@ export class Referee {
     if (seen?.command !== command) return;
     const hasBaked = ({ id }) => this.did("swapped", seen, id)?.at + bakeMs <= clock.now();
     need(members.some(hasBaked), "no member has baked it");
+    const { minRequests = 0 } = command.plan;
+    need(this.servedOn(seen) >= minRequests, "it has not served --min-requests");
+    const takers = members.filter(({ id }) => this.did("swapped", seen, id));
+    const changed = takers.filter(({ isChanged }) => isChanged);
+    need(changed.length === 0 || changed.some(hasBaked), "no member that it changes has baked it");
     for (const process of members) {
       const entry = store.entries.get(memberKey(process.id));
       const { trial } = store.json(memberKey(process.id)) ?? {};
@@ -117,11 +126,31 @@ export class Referee {
     const made = [...this.stables].find(([, maker]) => maker === command)?.[0];
     this.require(result || link.isKilled, `${plan.id} must end.`);
     if (result === undefined || result.isUnknown) return;
+    this.checkRequests(command);
     const said = result.ok && result.stage === "done" ? result.release : undefined;
     this.require(said === made, `${plan.id} gave ${JSON.stringify(result)}, but made ${made ?? "nothing"} stable.`);
     this.require(result.ok || result.faults.length > 0, `${plan.id} must say why it failed.`);
     if (result.ok && result.stage === "check")
       this.require(this.stables.get(result.release)?.plan.message === plan.message, `${plan.id} was not the same.`);
+  }
+
+  private checkRequests({ plan, result, events }: Command): void {
+    const { total = 0, failed = 0 } = result.requests?.release ?? {};
+    const isBroken = this.isBroken(plan);
+    const isReverted = result.faults.some(({ code }) => code === "REVERTED");
+    const served = this.servedOn({ release: result.release, hash: hashOf(plan.files) });
+    this.require(total <= served, `${plan.id} counted ${total} requests, but its release has served ${served}.`);
+    this.require(failed === (isBroken ? total : 0), `${plan.id} counted requests of another release.`);
+    this.require(!isReverted || (isBroken && !plan.ignoreRequests), `${plan.id} gave a false verdict.`);
+    // Under a broken stable release, a broken one is no worse.
+    const last = events.findLast((event) => event.type === "requests")?.counts;
+    const isPlain =
+      last?.release.failed >= 20 && last.before.total >= 40 && last.before.failed + last.stable.failed === 0;
+    this.require(!isPlain || plan.ignoreRequests || !result.ok, `${plan.id} passed, although its requests failed.`);
+  }
+
+  private servedOn({ release, hash }: Pick<Seen, "release" | "hash">): number {
+    return this.fleet.served.get(`${release} ${hash}`) ?? 0;
   }
 
   /** Whether the member had closed by then, or is one of the few that the push has said it tolerates. */

@@ -15,7 +15,7 @@ async function simulate(run: number) {
   const storm = new Storm(new Dice(`${seed} ${run}`));
   const { fleet } = storm;
   const { clock } = fleet;
-  const referee = new Referee(fleet);
+  const referee = new Referee(fleet, storm.isBroken);
   const reach = (promise, test) => clock.until(test, 120_000).catch(() => referee.require(false, promise));
   const converge = () =>
     reach("All must come to the stable release.", () =>
@@ -38,6 +38,8 @@ async function simulate(run: number) {
     !result ? "killed" : result.isUnknown ? "unknown" : `${result.ok ? "passed" : "failed"} ${result.stage}`,
   );
 
+  for (const { result } of fleet.commands) if (result?.faults[0]?.code === "REVERTED") endings.push("reverted");
+
   for (const process of storm.living()) process.failing = () => [];
   const last = await fleet.push("calm", { bakeMs: 0, force: storm.living().length === 0 });
   referee.require(last.ok, `A push in the calm must succeed: ${JSON.stringify(last)}`);
@@ -58,6 +60,6 @@ describe("a fleet in a storm of lost, late and repeated requests, kills and free
     if (process.env.FLEET_RUNS) console.log(tally);
     // A storm that let no push through, or stopped none, would prove nothing.
     const stages = ["passed check", "failed check", "passed rehearsal", "failed rehearsal", "failed wave"];
-    if (runs >= 200) expect(tally).to.include.keys(...stages, "passed done", "killed", "unknown");
+    if (runs >= 200) expect(tally).to.include.keys(...stages, "passed done", "killed", "unknown", "reverted");
   });
 });

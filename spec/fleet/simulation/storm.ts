@@ -1,3 +1,4 @@
+import type { Release } from "../../../src/fleet/model/release.js";
 import { readStable } from "../../../src/fleet/rules/reading.js";
 import { Fleet, type Process } from "../rules/fleet.js";
 import { DELIVERED, type Fate, LOST, type Link, isWrite } from "../rules/link.js";
@@ -10,6 +11,8 @@ const STORM_MS = 30_000;
 /** Does random harm to a fleet while it takes pushes. Each storm has its own rates, so that some are mild. */
 export class Storm {
   readonly fleet = new Fleet();
+  /** Whether every request fails on the release. */
+  readonly isBroken: (release: Pick<Release, "files">) => boolean;
   private isOver = false;
   /** When the last fault so far ends. */
   private calmAt = 0;
@@ -19,6 +22,8 @@ export class Storm {
   constructor(private readonly dice: Dice) {
     this.lossPercent = dice.pick([0, 2, 10, 30]);
     this.refusalPercent = dice.pick([0, 5, 20]);
+    const broken = [..."abcdef"].filter(() => dice.chance(25)).map((content) => btoa(content));
+    this.isBroken = ({ files }) => broken.includes(files["app.properties"]);
   }
 
   /** Resolves when the last fault has ended. */
@@ -74,7 +79,9 @@ export class Storm {
   private async join(startMs: number): Promise<void> {
     const { dice, fleet } = this;
     const cached = this.chance(30) ? dice.pick(fleet.members)?.kept.at(-1) : undefined;
-    const process = fleet.spawn(cached ?? (await readStable(fleet.store)), this.link());
+    const process = fleet.spawn(cached ?? (await readStable(fleet.store)), this.link(), dice.chance(85));
+    process.isChanged = dice.chance(80);
+    process.serve(40, this.isBroken, { batch: 20 });
     const wasFailing = dice.chance(10) ? ["Mail"] : [];
     const illOn = new Set([1, 2, 3, 4, 5].filter(() => dice.chance(this.refusalPercent / 2)));
     process.takes = (step) => (this.chance(step === "health" ? 1 : 8) ? this.span() : 1 + dice.below(20));
@@ -92,6 +99,8 @@ export class Storm {
     const options = {
       waves: dice.pick([[{ percent: 100 }], [{ count: 1 }], [{ count: 1 }, { percent: 50 }]]),
       bakeMs: dice.pick([0, 1000, 4000]),
+      minRequests: dice.pick([undefined, undefined, undefined, 60]),
+      ignoreRequests: dice.chance(10),
       timeoutMs: dice.pick([3000, 8000, 20_000]),
       tolerate: { count: dice.pick([0, 0, 1, 2]) },
       force: dice.chance(12),
