@@ -1,5 +1,6 @@
 // A member that tells its parent what it does. A release names the member that is to `crash`, `hang` or `refuse` as it
 // builds, or to be `sick` once it serves. With the variable BUSY it serves requests, which fail if a release is `broken`.
+import { setInterval } from "node:timers";
 import { singleton } from "verano";
 import { joinFleet } from "verano/fleet";
 

@@ -13,7 +13,7 @@ function every(nth) {
 }
 
 /** A fleet that has served for 20 s. `failsOn` is given each member's index, and the fleet. */
-async function busy(size, failsOn = (_at, _fleet) => () => false, perSecond = 20) {
+async function busy(size, failsOn = () => () => false, perSecond = 20) {
   const fleet = await Fleet.of(0);
   for (let at = 0; at < size; at++) {
     // Each member reports at its own moment of the second, and the first before the others.

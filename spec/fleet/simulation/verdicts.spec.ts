@@ -18,7 +18,7 @@ const MEMBERS = 5;
  * minute and then through the waves. Each reports at its own moment of the second, and the judge looks at every step.
  * It gives the time from the first swap to the verdict, if there is one.
  */
-function verdictAfter(dice, { waves, bakeMs, failureRate, failureMs = 0, onLook = (_counts, _ms) => {} }) {
+function verdictAfter(dice, { waves, bakeMs, failureRate, failureMs = 0, onLook = () => {} }) {
   let now = 0;
   const judge = new RequestJudge({ now: () => now, after: () => () => {} }, () => {});
   const members = Array.from({ length: MEMBERS }, (_, at) => {
@@ -63,7 +63,7 @@ function verdictAfter(dice, { waves, bakeMs, failureRate, failureMs = 0, onLook 
         if (now % 1000 === phase) meter.read();
         if (trial.requests) judge.note(`m${at}`, trial.requests);
       }
-      onLook(judge.countsOf(wave), now - 60_000);
+      onLook(judge.countsOf(wave));
       try {
         judge.judge(wave);
       } catch (error) {
