@@ -16,10 +16,12 @@ export class Storm {
   private isOver = false;
   /** When the last fault so far ends. */
   private calmAt = 0;
+  private readonly hasTraffic: boolean;
   private readonly lossPercent: number;
   private readonly refusalPercent: number;
 
   constructor(private readonly dice: Dice) {
+    this.hasTraffic = dice.chance(40);
     this.lossPercent = dice.pick([0, 2, 10, 30]);
     this.refusalPercent = dice.pick([0, 5, 20]);
     const broken = [..."abcdef"].filter(() => dice.chance(25)).map((content) => btoa(content));
@@ -81,7 +83,7 @@ export class Storm {
     const cached = this.chance(30) ? dice.pick(fleet.members)?.kept.at(-1) : undefined;
     const process = fleet.spawn(cached ?? (await readStable(fleet.store)), this.link(), dice.chance(85));
     process.isChanged = dice.chance(80);
-    process.serve(40, this.isBroken, { batch: 20 });
+    if (this.hasTraffic) process.serve(40, this.isBroken, { batch: 20 });
     const wasFailing = dice.chance(10) ? ["Mail"] : [];
     const illOn = new Set([1, 2, 3, 4, 5].filter(() => dice.chance(this.refusalPercent / 2)));
     process.takes = (step) => (this.chance(step === "health" ? 1 : 8) ? this.span() : 1 + dice.below(20));
@@ -99,7 +101,7 @@ export class Storm {
     const options = {
       waves: dice.pick([[{ percent: 100 }], [{ count: 1 }], [{ count: 1 }, { percent: 50 }]]),
       bakeMs: dice.pick([0, 1000, 4000]),
-      minRequests: dice.pick([undefined, undefined, undefined, 60]),
+      minRequests: this.hasTraffic && dice.chance(25) ? 60 : undefined,
       ignoreRequests: dice.chance(10),
       timeoutMs: dice.pick([3000, 8000, 20_000]),
       tolerate: { count: dice.pick([0, 0, 1, 2]) },
