@@ -73,7 +73,7 @@ async function registerTsx(module: string): Promise<void> {
   type Api = { register(): unknown };
   const require = createRequire(import.meta.url);
   // Verano is put in the require cache first, or tsx would compile a second copy for a CommonJS module.
-  require("../index.cjs");
+  require("verano");
   // This needs tsx's ES build, because the CommonJS one beside it does not find its own hooks (seen in tsx 4.23).
   const esm = resolveOptional("tsx/esm/api", module)!.replace(/\.cjs$/, ".mjs");
   ((await import(pathToFileURL(esm).href)) as Api).register();

@@ -27,6 +27,18 @@ describe("A joined context", () => {
     expect(context.get(Greeting).text).to.equal("two");
   });
 
+  it("goes back from a release although requests have read a key that only it has", async () => {
+    const context = await fleet.started({}, Greeting);
+    const props = context.props("app");
+    class Feature extends singleton(({ onCheck }) => onCheck(() => !props.has("url") || !hasRead)) {}
+    let hasRead = false;
+    context.get(Feature);
+    context.on("reloaded", () => (hasRead = props.has("url") && props.value("url") === "bad"));
+    expect(await fleet.push({ "app.properties": "greeting=two\nurl=bad" })).to.include({ ok: false });
+    await fleet.clock.advance(5000);
+    expect([context.get(Greeting).text, fleet.refusals]).to.eql(["one", []]);
+  });
+
   it("has an id of its own, with the pid in it", async () => {
     await fleet.join();
     await fleet.join();

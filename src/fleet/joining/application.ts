@@ -4,6 +4,7 @@ import type { ReloadReport } from "../../contracts/events.js";
 import type { Health } from "../../contracts/status.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import type { Graph } from "../../graph/graph.js";
+import type { Mark } from "../../graph/types.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import { StandIn } from "../../props/sources/stand-in.js";
 import type { Tally } from "../../requests/tally.js";
@@ -27,6 +28,8 @@ export function standInOf(release: Release): StandIn | undefined {
 /** A context as the rules of a member see it. */
 export class ContextApplication implements Application {
   readonly requests: Tally;
+  /** The moment of the last swap that went forward. */
+  private lastAdvance: Mark | undefined = undefined;
 
   constructor(
     private readonly graph: Graph,
@@ -41,9 +44,9 @@ export class ContextApplication implements Application {
     return firstStart === "over" || (firstStart === "ahead" && this.graph.hasBuilt());
   }
 
-  async rehearse(release: Release): Promise<Rehearsal> {
+  async rehearse(release: Release, goesBack: boolean): Promise<Rehearsal> {
     const { graph } = this;
-    const [report, loaded] = await this.load(release, true);
+    const [report, loaded] = await this.load(release, true, goesBack);
     const { doubts, objection } = graph.settings.reviewer.rehearsed(loaded, graph.snapshot());
     return {
       ...report,
@@ -52,8 +55,8 @@ export class ContextApplication implements Application {
     };
   }
 
-  swap(release: Release, published: () => void): Promise<unknown> {
-    return this.load(release, false, published);
+  swap(release: Release, published: () => void, goesBack: boolean): Promise<unknown> {
+    return this.load(release, false, goesBack, published);
   }
 
   localRefusal(): VeranoError | undefined {
@@ -78,6 +81,7 @@ export class ContextApplication implements Application {
   private async load(
     release: Release,
     isRehearsal: boolean,
+    goesBack: boolean,
     onPublished?: () => void,
   ): Promise<[ReloadReport, Snapshot]> {
     const { graph } = this;
@@ -88,10 +92,11 @@ export class ContextApplication implements Application {
       return loaded;
     };
     const published = (snapshot: Snapshot, report: ReloadReport): void => {
+      if (!goesBack) this.lastAdvance = graph.mark();
       onPublished?.();
       over.published?.(snapshot, report);
     };
-    const request = { ...over, load, published };
+    const request = { ...over, load, published, backTo: goesBack ? this.lastAdvance : undefined };
     try {
       const report = await (isRehearsal ? graph.rehearse(request) : graph.swapped("A swap to a release", request));
       return [report, loaded!];

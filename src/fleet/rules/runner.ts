@@ -7,8 +7,7 @@ import type { Failure } from "../model/records.js";
 import type { Release } from "../model/release.js";
 import { Lane } from "./lane.js";
 import { RequestMeter } from "./request-meter.js";
-import type { Rehearsal, Trial } from "./trial.js";
-import { briefly, failureOf } from "./trial.js";
+import { briefly, failureOf, type Rehearsal, type Trial } from "./trial.js";
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 
@@ -18,9 +17,10 @@ export interface Application {
   readonly requests?: Tally | undefined;
   /** Whether it has built what it needs, so that a rehearsal on it means something. */
   hasStarted(): boolean;
-  rehearse(release: Release): Promise<Rehearsal>;
+  /** `goesBack` says that the release undoes the one that runs, whose own reads must then not refuse it. */
+  rehearse(release: Release, goesBack: boolean): Promise<Rehearsal>;
   /** Calls `published` at publication, before any request can begin on the release. If it rejects, nothing has changed. */
-  swap(release: Release, published: () => void): Promise<unknown>;
+  swap(release: Release, published: () => void, goesBack: boolean): Promise<unknown>;
   /** Why it does not run what its local layers now say. */
   localRefusal?(): VeranoError | undefined;
   /** As `context.health()`, once what the last swap published has started. */
@@ -93,7 +93,7 @@ export class Runner {
     trial.release = release;
     trial.failing = briefly((await this.application.health()).failures);
     if (this.isStopped || trial !== this.trial) return;
-    trial.noteRehearsal(await this.application.rehearse(release));
+    trial.noteRehearsal(await this.application.rehearse(release, trial.rollout.rollback === true));
   }
 
   private async swap(): Promise<void> {
@@ -110,7 +110,7 @@ export class Runner {
     this.swappingFor = target === stable ? undefined : trial;
     const undoesRelease = this.running !== this.settled || this.swappingFor?.rollout.rollback === true;
     try {
-      await application.swap(target, () => this.meter?.published(this.swappingFor, undoesRelease));
+      await application.swap(target, () => this.meter?.published(this.swappingFor, undoesRelease), undoesRelease);
       this.running = target;
       // After a trial it must try the stable release at once, whatever it has said of that before.
       this.refused = undefined;
