@@ -293,7 +293,7 @@ describe("A probation", () => {
   });
 
   it("makes a TestContext forget the reverted change", async () => {
-    const context = closedAfterTest(new TestContext({ props: ON }));
+    const context = closedAfterTest(new TestContext({ props: ON, qualifiers: { Db: "fake" } }));
     eventsOf(context, "reloadFailed");
     serve(context, 200);
     await context.change({ props: { a: "bad" } });

@@ -1,5 +1,6 @@
-import type { GivenValue } from "../contracts/app-context.js";
+import type { GivenValue, ScopeOptions } from "../contracts/app-context.js";
 import type { InstanceInfo } from "../contracts/events.js";
+import { badArgument } from "../errors/arguments.js";
 import { ANYTHING, checkOptions, type Rule } from "../errors/option-rules.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { isProps } from "../props/model/props.js";
@@ -59,6 +60,16 @@ const RULES: Readonly<Record<keyof ContextOptions, Rule>> = {
 export function checkContextOptions(options: ContextOptions): void {
   checkOptions("a context", options, RULES);
   if (typeof options.watch === "object") checkOptions("watch", options.watch, { settleMs: WAIT, pollMs: PERIOD });
+}
+
+/** This runs for each request, so it is written out, and does not look for unknown names. */
+export function checkScopeOptions({ name, root, failed, subject }: ScopeOptions): void {
+  if (name !== undefined && typeof name !== "string") throw badArgument("The name of a scope", "a string", name);
+  if (typeof (root ?? false) !== "boolean") throw badArgument("The option root of a scope", "true or false", root);
+  if (failed !== undefined && typeof failed !== "function")
+    throw badArgument("The option failed of a scope", "a function, such as (error) => error !== undefined", failed);
+  if (subject !== undefined && subject !== null && !["string", "number", "bigint", "function"].includes(typeof subject))
+    throw badArgument("The option subject of a scope", "a string, a number, or a function that gives one", subject);
 }
 
 /** The time that `health()` gives each probe. */

@@ -1,18 +1,20 @@
 import { Given } from "../components/given.js";
+import { live } from "../components/live.js";
 import { Registry, REGISTRY, requireEvictable } from "../components/registry.js";
-import { construct, overrides } from "../components/vr-component.js";
+import { construct, overrides, type VrComponent } from "../components/vr-component.js";
 import type { AppContext, ComponentClass, ScopeOptions } from "../contracts/app-context.js";
 import type { ComponentGraph } from "../contracts/component-graph.js";
 import type { ContextEvents, ReloadReport } from "../contracts/events.js";
 import type { Health, Status } from "../contracts/status.js";
 import { Doubts } from "../doubts/doubts.js";
 import { metComponents } from "../doubts/evidence.js";
-import { badArgument, isClass } from "../errors/arguments.js";
+import { badArgument } from "../errors/arguments.js";
 import { markAsOurs } from "../errors/copies.js";
 import type { VeranoError } from "../errors/verano-error.js";
 import { isComponentClass, nameOf, selectorOf } from "../graph/component-type.js";
 import { Graph } from "../graph/graph.js";
 import type { Selector } from "../graph/selector.js";
+import { isClass } from "../platform/values.js";
 import { Configuration } from "../props/configuration.js";
 import type { Props } from "../props/model/props.js";
 import type { StandIn } from "../props/sources/stand-in.js";
@@ -21,6 +23,7 @@ import { Events } from "./events.js";
 import { RELOADER, STAND_IN } from "./internals.js";
 import {
   checkContextOptions,
+  checkScopeOptions,
   type ContextOptions,
   idleOptions,
   LONGEST_WAIT,
@@ -104,6 +107,11 @@ export class VrAppContext implements AppContext {
     return (this.#shortcuts.get(component) ?? this.#construct(component)).instance() as T;
   }
 
+  live<T>(component: ComponentClass<T>): T {
+    if (!isComponentClass(component)) throw notComponentClass(component, "live()");
+    return live(construct(component, this) as VrComponent<unknown>) as T;
+  }
+
   async start(...components: readonly (ComponentClass | readonly ComponentClass[])[]): Promise<void> {
     const groups = components.map((group) => [group].flat());
     try {
@@ -123,15 +131,9 @@ export class VrAppContext implements AppContext {
   scope<T>(work: () => T, options?: ScopeOptions): T;
   scope(work: () => unknown, options?: ScopeOptions): unknown {
     if (typeof work !== "function") throw badArgument("The first argument of scope()", "a function", work);
-    const name = options?.name;
-    if (name !== undefined && typeof name !== "string") throw badArgument("The name of a scope", "a string", name);
-    const root = options?.root ?? false;
-    if (typeof root !== "boolean") throw badArgument("The option root of a scope", "true or false", root);
+    if (options) checkScopeOptions(options);
     const given = options?.given === undefined ? undefined : Given.forScope(options.given, this.#registry);
-    const failed = options?.failed;
-    if (failed !== undefined && typeof failed !== "function")
-      throw badArgument("The option failed of a scope", "a function, such as (error) => error !== undefined", failed);
-    return this.#graph.scopes.run(work, name, given, root, failed);
+    return this.#graph.scopes.run(work, options, given);
   }
 
   reload(): Promise<ReloadReport> {
@@ -221,7 +223,7 @@ export class VrAppContext implements AppContext {
   }
 
   #construct(type: ComponentClass): { instance(): unknown } {
-    if (!isComponentClass(type)) throw notComponentClass(type);
+    if (!isComponentClass(type)) throw notComponentClass(type, "get() or start()");
     const component = construct(type, this);
     const selector = this.#registry.byClass.get(type);
     if (selector === undefined || overrides(type, "instance")) return component;
@@ -234,11 +236,11 @@ function isArguments(source: unknown): source is readonly string[] {
   return Array.isArray(source);
 }
 
-function notComponentClass(actual: unknown): VeranoError {
+function notComponentClass(actual: unknown, call: string): VeranoError {
   const advice = Array.isArray(actual)
     ? "Spread it: start(...classes)."
     : isClass(actual)
       ? "Declare a component that builds it, and pass that: class ItemsComponent extends singleton(() => new Items()) {}"
       : selectorOf(actual) && "Pass its class, or call its instance().";
-  return badArgument("The argument of get() or start()", "a subclass of VrComponent", actual, advice);
+  return badArgument(`The argument of ${call}`, "a subclass of VrComponent", actual, advice);
 }

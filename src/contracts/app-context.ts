@@ -12,6 +12,9 @@ export interface GivenValue {
   readonly component: string;
 }
 
+/** Whom a request is for. */
+export type Subject = string | number;
+
 /** How a scope begins. */
 export interface ScopeOptions {
   /** Values of scoped components, for this scope and those inside it. */
@@ -25,6 +28,11 @@ export interface ScopeOptions {
    * if nothing was thrown. Default: it fails if its function throws or rejects.
    */
   readonly failed?: ((error: unknown) => boolean) | undefined;
+  /**
+   * For an outermost or `root` scope: the user or tenant by which it gets a canary or not. A function is called at the
+   * first use of a component that has one. Default: the request is drawn at random.
+   */
+  readonly subject?: Subject | (() => Subject | null | undefined) | undefined;
 }
 
 /** What components take: the properties of an application, and the objects built from them. */
@@ -35,6 +43,11 @@ export interface AppContext extends AsyncDisposable {
   props(namespace: string): PropsView;
   /** The same as `new Component(context).instance()`, and allocates nothing once the object is built. */
   get<T>(component: ComponentClass<T>): T;
+  /**
+   * Builds a singleton as `get` does, and gives a handle of it: each use goes to the object that `get` would give the
+   * caller then. So code that keeps it follows swaps and canaries. For an async component, it gives a promise of the handle.
+   */
+  live<T>(component: ComponentClass<T>): T;
   /**
    * Builds the components in order, and those of an array together; then runs their probes, and then each `onStart`. On
    * a failure it closes the context and rejects.

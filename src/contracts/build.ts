@@ -20,6 +20,8 @@ export interface Build<Next = never> {
 export interface BuildTools<Next = never> extends Build<Next> {
   /** `context.get`, bound. What the factory asks for is tracked; a later call gives the object that is current then. */
   readonly get: <T>(component: ComponentClass<T>) => T;
+  /** `context.live`, bound. The factory is not run again when that object is replaced, unless it uses the handle. */
+  readonly live: <T>(component: ComponentClass<T>) => T;
   /** The view of the `app` properties. */
   readonly props: PropsView;
   readonly context: AppContext;

@@ -25,6 +25,15 @@ export interface Status {
    * requests of the baseline, and those since the swap.
    */
   readonly probation?: { readonly until: number; readonly before: RequestCounts; readonly after: RequestCounts };
+  /** The canaries of qualifiers.xml, if it has any, with the requests of both sides since each entry was last edited. */
+  readonly canaries?: readonly {
+    readonly component: string;
+    readonly qualifier: string;
+    readonly percent: number;
+    readonly withdrawn: boolean;
+    readonly canary: RequestCounts;
+    readonly usual: RequestCounts;
+  }[];
   /** How the last swap ended, and when, as `Date.now()` counts. A rehearsal is no swap. */
   readonly lastSwap?:
     | { readonly at: number; readonly report: ReloadReport; readonly error?: undefined }

@@ -1,5 +1,6 @@
 import { util } from "../platform/node-modules.js";
 import { isPromise } from "../platform/promises.js";
+import { isClass } from "../platform/values.js";
 import { isOfAnotherCopy, twoCopies } from "./copies.js";
 import { didYouMean } from "./suggestion.js";
 import { VeranoError } from "./verano-error.js";
@@ -27,14 +28,6 @@ export function unknownName(name: string, kind: string, owner: string, known: re
  */
 export function ignoreRejection(promise: Promise<unknown>): void {
   promise.catch(() => undefined);
-}
-
-/**
- * Whether the value is a class. A class has a read-only `prototype` and an ordinary function does not, so there is no
- * need to read its source.
- */
-export function isClass(actual: unknown): actual is abstract new () => unknown {
-  return typeof actual === "function" && Object.getOwnPropertyDescriptor(actual, "prototype")?.writable === false;
 }
 
 export function requireText(what: string, actual: unknown): asserts actual is string {

@@ -1,4 +1,5 @@
 import type { VeranoError } from "../errors/verano-error.js";
+import type { CanaryRule } from "./canary-rule.js";
 
 /**
  * The content of a file, whatever its format. A file that cannot be read in full gives an error, never a partial
@@ -9,6 +10,8 @@ export interface ParsedFile {
   readonly entries: ReadonlyMap<string, { readonly value: string; readonly line: number; readonly file?: string }>;
   /** What was read by the format's rules but is probably not what the author meant. The code is `BAD_FILE`. */
   readonly warnings: readonly VeranoError[];
+  /** For a qualifiers.xml: each `<canary>`, by the name of its entry. */
+  readonly canaries?: ReadonlyMap<string, CanaryRule & { readonly line: number }>;
   /** For a `.env` file with a `$` in it: every assignment in order, those that a later one replaces included. */
   readonly assignments?: () => Iterable<Assignment>;
 }

@@ -9,6 +9,7 @@ import type { Snapshot } from "../props/snapshots/snapshot.js";
 import type { PropsAccess } from "../props/views/access.js";
 import { assemble, type Parts } from "./assembly/parts.js";
 import { patiently } from "./building/early-asks.js";
+import { exclusiveToCanaries } from "./canaries/exclusive.js";
 import type { StartPlan } from "./lifecycle/startup.js";
 import type { Declaration } from "./model/declaration.js";
 import type { Instance } from "./model/instances.js";
@@ -24,7 +25,10 @@ import type { SwapRequest, SwapResult } from "./types.js";
 export class Graph {
   readonly phase: Readonly<Phase>;
   readonly properties: PropsAccess;
-  readonly scopes: Pick<Scopes, "run" | "open" | "end" | "enter" | "contains" | "judge" | "requests">;
+  readonly scopes: Pick<
+    Scopes,
+    "run" | "open" | "end" | "enter" | "contains" | "judge" | "requests" | "countsCanaries"
+  >;
   /** @internal For the graph's own files. The linter keeps the layers above from using it. */
   readonly parts: Parts;
 
@@ -133,7 +137,7 @@ export class Graph {
 
   async rehearse(request: SwapRequest): Promise<ReloadReport> {
     this.requireOutsideWork("rehearse()");
-    const { report, error } = await this.parts.swaps.rehearse(request);
+    const { report, error } = await this.parts.swaps.whenIdle(request, true);
     if (error !== undefined) throw error;
     return report!;
   }
@@ -148,12 +152,17 @@ export class Graph {
     return this.parts.progress.until(() => !this.parts.starter.isBusy());
   }
 
-  /** The current singletons whose `onStart` has failed, each with the generation whose swap began it, or else 0. */
+  /** The current singletons whose `onStart` has failed, canaries aside, each with the generation whose swap began it, or else 0. */
   failedStarts(): { readonly component: Declaration; readonly swap: number; readonly error: VeranoError }[] {
-    return this.parts.starter.failures().map((node) => {
-      const { cell, since } = singletonOf(node)!;
-      return { component: cell.declaration, swap: node.start!.bySwap ? since : 0, error: node.start!.failure! };
-    });
+    const { canaries, catalog, starter } = this.parts;
+    const failures = starter.failures();
+    const ofCanaries = failures.length > 0 ? exclusiveToCanaries(canaries, catalog) : undefined;
+    return failures
+      .filter((node) => !ofCanaries!.has(singletonOf(node)!))
+      .map((node) => {
+        const { cell, since } = singletonOf(node)!;
+        return { component: cell.declaration, swap: node.start!.bySwap ? since : 0, error: node.start!.failure! };
+      });
   }
 
   status(): Status {
@@ -162,13 +171,18 @@ export class Graph {
 
   async settled(): Promise<void> {
     this.requireOutsideWork("settled()");
-    const { tracker, closer, generations, phase, progress, starter } = this.parts;
+    const { canarySwaps, tracker, closer, generations, phase, progress, starter, swaps } = this.parts;
     const inScope = tracker.place()?.scope !== undefined;
     // Draining, stopping and closing the context may each be waiting for the caller's own scope.
     const drained = (): boolean =>
       closer.stopping === 0 && (phase.now === "closed" || (phase.now === "open" && !generations.isDraining()));
     return progress.until(
-      () => !this.parts.swaps.isBusy() && closer.running.size === 0 && !starter.isBusy() && (inScope || drained()),
+      () =>
+        !swaps.isBusy() &&
+        !canarySwaps.isBusy() &&
+        closer.running.size === 0 &&
+        !starter.isBusy() &&
+        (inScope || drained()),
     );
   }
 

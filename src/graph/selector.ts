@@ -1,10 +1,15 @@
 import type { VeranoError } from "../errors/verano-error.js";
+import type { Access } from "../platform/handle.js";
+import { isObject } from "../platform/values.js";
+import type { Handles } from "./asking/handles.js";
 import type { Lookup } from "./asking/lookup.js";
+import { noHandle } from "./building/build-errors.js";
 import type { Builder } from "./building/builder.js";
 import { allOf } from "./choosing/choices.js";
 import type { Demands } from "./choosing/demands.js";
 import { type FastPath, LONG_WAY } from "./fast-path/fast-path.js";
 import type { Graph } from "./graph.js";
+import { canaryAt, currentSplit } from "./model/canary.js";
 import type { Cell, FixedCells } from "./model/cell.js";
 import { Asked, type Demand } from "./model/demand.js";
 import { Node, takeValue } from "./model/node.js";
@@ -36,7 +41,10 @@ export class Selector implements Demand {
   #warm: Outcome | undefined = undefined;
   /** For a transient or scoped component, likewise: the chosen cell, for the fast path. */
   #cell: Cell | undefined = undefined;
+  /** As `#warm`, for the uses of a handle. */
+  #followed: Outcome | undefined = undefined;
   #asked = 0;
+  readonly #handles: Handles;
   readonly #fastPath: FastPath;
   readonly #lookup: Lookup;
   readonly #builder: Builder;
@@ -46,12 +54,13 @@ export class Selector implements Demand {
   readonly #fixed: (() => FixedCells) | undefined;
 
   constructor(registration: Registration, fixed?: () => FixedCells) {
-    const { shortCuts, fastPath, lookup, builder, demands } = registration.graph.parts.forSelectors;
+    const { shortCuts, fastPath, lookup, builder, demands, handles } = registration.graph.parts.forSelectors;
     this.#shortCuts = shortCuts;
     this.#fastPath = fastPath;
     this.#lookup = lookup;
     this.#builder = builder;
     this.#demands = demands;
+    this.#handles = handles;
     this.#registration = registration;
     this.#fixed = fixed;
   }
@@ -72,12 +81,12 @@ export class Selector implements Demand {
     const place = this.#lookup.enter(this.#registration, INSTANCE);
     const outcome = this.#begin(INSTANCE, place)!;
     if (outcome instanceof Node) this.#note(INSTANCE, this.#builder.runIfNew(outcome), place);
-    return takeValue(outcome);
+    return this.#forCaller(takeValue(outcome));
   }
 
   optional(): unknown {
     const outcome = this.#one(Asked.One);
-    return outcome && takeValue(outcome);
+    return outcome && this.#forCaller(takeValue(outcome));
   }
 
   create(): unknown {
@@ -86,12 +95,32 @@ export class Selector implements Demand {
 
   ready(): unknown {
     if (this.#warm?.state === State.Ready && this.#shortCuts.areOpen()) return this.#useWarm(this.#warm).awaited;
-    const outcome = this.#one(INSTANCE)!;
-    if (isPending(outcome)) throw this.#lookup.notReady(this.#registration.declaration, outcome);
-    if (outcome.state === State.Failed) throw outcome.awaited;
-    const { awaited } = outcome;
-    takeValue(outcome);
-    return awaited;
+    return this.#forCaller(this.#awaited(this.#one(INSTANCE)!));
+  }
+
+  /** Builds the object as `instance()` does, for a handle. A singleton's factory is not rebuilt with it. */
+  live(): unknown {
+    const place = this.#lookup.enter(this.#registration);
+    const { given } = this.#registration;
+    if (given !== undefined) return given.value;
+    const ask = (): Node => this.#builder.runIfNew(this.#lookup.begin(this, INSTANCE, place)!);
+    const node = place instanceof Node && place.tracked ? this.#handles.loosely(place, ask) : ask();
+    this.#note(INSTANCE, node, place);
+    return node.value;
+  }
+
+  /** The object that a use of a handle goes to. */
+  follow(access: Access): object {
+    if (this.#followed !== undefined && this.#shortCuts.areOpen())
+      return this.#useWarm(this.#followed).awaited as object;
+    const remains = access === "call" ? undefined : this.#handles.remains(this.#registration);
+    if (remains !== undefined) return remains;
+    const place = this.#handles.enter(this, this.#registration, access);
+    const outcome = this.#begin(Asked.Handle, place)!;
+    if (outcome instanceof Node) this.#note(Asked.Handle, this.#builder.runIfNew(outcome), place);
+    const object = this.#awaited(outcome);
+    if (isObject(object)) return object;
+    throw noHandle(this.#registration.declaration.name, object);
   }
 
   all(): unknown[] {
@@ -133,11 +162,25 @@ export class Selector implements Demand {
   clearCache(): void {
     this.#warm = undefined;
     this.#cell = undefined;
+    this.#followed = undefined;
   }
 
   forget(): void {
     this.clearCache();
     this.#asked = 0;
+  }
+
+  #awaited(outcome: Outcome): unknown {
+    if (isPending(outcome)) throw this.#lookup.notReady(this.#registration.declaration, outcome);
+    if (outcome.state === State.Failed) throw outcome.awaited;
+    const { awaited } = outcome;
+    takeValue(outcome);
+    return awaited;
+  }
+
+  #forCaller(value: unknown): unknown {
+    const { declaration } = this.#registration;
+    return declaration.hasHadCanary ? this.#handles.forCaller(this, declaration, value, this.follow.bind(this)) : value;
   }
 
   #useWarm(warm: Outcome): Outcome {
@@ -181,13 +224,19 @@ export class Selector implements Demand {
   #note(how: number, node: Node | undefined, place: Place | undefined): void {
     if (place?.tracked) return;
     const { declaration } = this.#registration;
+    // What only a canary asks for must not bind later swaps.
+    const canary = canaryAt(place);
+    if (canary !== undefined && declaration.lifetime === "singleton") return void (node && canary.needs.add(node.cell));
     if ((this.#asked | how) !== this.#asked) {
       this.#asked |= how;
       this.#demands.note(declaration, this);
     }
-    if (how !== INSTANCE || node?.state !== State.Ready || !this.#lookup.isOutsideSwaps(place)) return;
-    if (node.cell.current === node) this.#warm = node;
-    else if (declaration.lifetime !== "singleton") this.#cell = node.cell;
+    if (node?.state !== State.Ready || !this.#lookup.isOutsideSwaps(place)) return;
+    if (this.#fixed === undefined && currentSplit(declaration) !== undefined) return;
+    const isCurrent = node.cell.current === node;
+    if (how === Asked.Handle && isCurrent) this.#followed = node;
+    else if (how === INSTANCE && isCurrent) this.#warm = node;
+    else if (how === INSTANCE && declaration.lifetime !== "singleton") this.#cell = node.cell;
   }
 }
 

@@ -8,3 +8,5 @@ export type { GivenValues, Scope } from "./model/scope.js";
 export type { Observer, Reviewer, Settings, Witness } from "./model/settings.js";
 export type { Mark, SwapRequest } from "./swapping/change.js";
 export type { SwapResult } from "./swapping/swap.js";
+export { noHandle } from "./building/build-errors.js";
+export { canaryCell } from "./canaries/canaries.js";

@@ -1,3 +1,4 @@
+import { isHandle } from "./handle.js";
 import { util } from "./node-modules.js";
 
 /** Whether it is a native promise, of this realm or another. Node's own test is slow, so only foreign objects get it. */
@@ -23,4 +24,12 @@ export function within(work: Promise<unknown>, ms: number, keepAlive: boolean): 
     };
     work.then(finished, finished);
   });
+}
+
+/** Maps a value, or what its promise gives. A promise that the caller keeps and never awaits does not end the process. */
+export function mapAwaited(value: unknown, map: (awaited: unknown) => unknown): unknown {
+  if (isHandle(value) || !isPromise(value)) return map(value);
+  const mapped = value.then(map);
+  mapped.catch(ignore);
+  return mapped;
 }

@@ -4,11 +4,12 @@ import { VrAppContext } from "../context/vr-app-context.js";
 import type { ReloadReport } from "../contracts/events.js";
 import { requireRecord } from "../errors/arguments.js";
 import { ANYTHING, checkOptions, type Rule } from "../errors/option-rules.js";
-import { QUALIFIERS } from "../fleet/releases/contents.js";
 import { ignore } from "../platform/promises.js";
-import type { Table } from "../props/model/table.js";
+import { QUALIFIERS } from "../props/model/namespaces.js";
+import type { CanaryEntries, Table } from "../props/model/table.js";
 import { MapProps } from "../props/sources/map-props.js";
 import { RefreshableProps } from "../props/sources/refreshable-props.js";
+import { type TestCanary, TestQualifiers, withCanaries } from "./test-canaries.js";
 
 /** What `change` merges in. `undefined` removes a key. */
 export interface TestChange {
@@ -16,6 +17,8 @@ export interface TestChange {
   readonly props?: Readonly<Record<string, string | undefined>> | undefined;
   /** From component name to qualifier, as in qualifiers.xml. */
   readonly qualifiers?: Readonly<Record<string, string | undefined>> | undefined;
+  /** From component name to its canary, as in qualifiers.xml. */
+  readonly canaries?: Readonly<Record<string, TestCanary | undefined>> | undefined;
 }
 
 /** How a `TestContext` begins. */
@@ -23,9 +26,17 @@ export interface TestOptions extends TestChange, Pick<ContextOptions, "given" | 
   readonly profiles?: readonly string[] | undefined;
 }
 
-type Contents = Record<keyof TestChange, Readonly<Record<string, string | undefined>>>;
+interface Contents {
+  props: NonNullable<TestChange["props"]>;
+  qualifiers: NonNullable<TestChange["qualifiers"]>;
+  canaries: CanaryEntries;
+}
 
-const CHANGE_RULES: Readonly<Record<keyof TestChange, Rule>> = { props: ANYTHING, qualifiers: ANYTHING };
+const CHANGE_RULES: Readonly<Record<keyof TestChange, Rule>> = {
+  props: ANYTHING,
+  qualifiers: ANYTHING,
+  canaries: ANYTHING,
+};
 const RULES: Readonly<Record<keyof TestOptions, Rule>> = {
   ...CHANGE_RULES,
   profiles: [
@@ -44,11 +55,11 @@ export class TestContext extends VrAppContext {
   constructor(options: TestOptions = {}) {
     checkOptions("a TestContext", options, RULES);
     const { profiles = [], given, intercept } = options;
-    const contents = merged({ props: {}, qualifiers: {} }, options);
+    const contents = merged({ props: {}, qualifiers: {}, canaries: new Map() }, options);
     const namespaces = {
       app: new RefreshableProps(() => new MapProps(contents.props)),
       cli: new MapProps(profiles.length === 0 ? {} : { profile: profiles.join(",") }),
-      qualifiers: new RefreshableProps(() => new MapProps(contents.qualifiers)),
+      qualifiers: new RefreshableProps(() => new TestQualifiers(contents.qualifiers, contents.canaries)),
     };
     super(namespaces, { given, intercept });
     this.#contents = contents;
@@ -73,7 +84,11 @@ export class TestContext extends VrAppContext {
   async #apply(change: TestChange): Promise<ReloadReport> {
     // What was refused or reverted is not in the published properties.
     const snapshot = this[REGISTRY]().graph.snapshot();
-    const published = { props: recordOf(snapshot.table("app")), qualifiers: recordOf(snapshot.table(QUALIFIERS)) };
+    const published = {
+      props: recordOf(snapshot.table("app")),
+      qualifiers: recordOf(snapshot.table(QUALIFIERS)),
+      canaries: snapshot.writtenCanaries(),
+    };
     Object.assign(this.#contents, merged(published, change));
     try {
       return await this.reload();
@@ -88,8 +103,12 @@ function recordOf(table: Table): Record<string, string | undefined> {
   return Object.fromEntries(Array.from(table.keys(), (key) => [key, table.get(key)]));
 }
 
-function merged(contents: Contents, { props = {}, qualifiers = {} }: TestChange): Contents {
+function merged(contents: Contents, { props = {}, qualifiers = {}, canaries = {} }: TestChange): Contents {
   requireRecord("The option props", props);
   requireRecord("The option qualifiers", qualifiers);
-  return { props: { ...contents.props, ...props }, qualifiers: { ...contents.qualifiers, ...qualifiers } };
+  return {
+    props: { ...contents.props, ...props },
+    qualifiers: { ...contents.qualifiers, ...qualifiers },
+    canaries: withCanaries(contents.canaries, canaries),
+  };
 }

@@ -1,7 +1,7 @@
 import { Given } from "../components/given.js";
 import { type Registry, registryOf } from "../components/registry.js";
 import { LONGEST_WAIT, WAIT } from "../context/options.js";
-import type { AppContext, GivenValue } from "../contracts/app-context.js";
+import type { AppContext, GivenValue, Subject } from "../contracts/app-context.js";
 import { checkOptions } from "../errors/option-rules.js";
 import type { Scope } from "../graph/types.js";
 import { endsOf, join, watchEnd } from "./exchange.js";
@@ -18,6 +18,11 @@ export interface RequestScopeOptions<Request, Response = { readonly statusCode: 
    * server destroyed the response, or the client hung up after waiting 1 s or more for the headers.
    */
   readonly failed?: ((request: Request, response: Response) => boolean) | undefined;
+  /**
+   * The user or tenant by which the request gets a canary or not, asked at its first use of a component that has one.
+   * With `undefined` it gets none. Default: the request is drawn at random.
+   */
+  readonly subject?: ((request: Request) => Subject | null | undefined) | undefined;
   /** How long the scope waits, after the client has hung up, for the handler to end the response. Default: `drainMs`. */
   readonly hangUpMs?: number | undefined;
 }
@@ -27,6 +32,7 @@ export class RequestScopes<Request, Response> {
   readonly #registry: Registry;
   readonly #given: RequestScopeOptions<Request>["given"];
   readonly #failed: RequestScopeOptions<Request, Response>["failed"];
+  readonly #subject: RequestScopeOptions<Request>["subject"];
   readonly #hangUpMs: number;
   readonly #watchesEnd: boolean;
 
@@ -45,10 +51,12 @@ export class RequestScopes<Request, Response> {
         "a function, such as (request, response) => response.statusCode >= 500",
         (value) => typeof value === "function",
       ],
+      subject: ["a function, such as (request) => request.user?.id", (value) => typeof value === "function"],
       hangUpMs: WAIT,
     });
     this.#given = options.given;
     this.#failed = options.failed;
+    this.#subject = options.subject;
     this.#hangUpMs = Math.min(options.hangUpMs ?? this.#registry.graph.settings.drainMs, LONGEST_WAIT);
   }
 
@@ -69,7 +77,8 @@ export class RequestScopes<Request, Response> {
     const outcome = new Outcome(raw, rawResponse, this.#failed?.bind(undefined, request, response));
     let scope: Scope;
     try {
-      scope = graph.scopes.open("request", this.#given && Given.forScope(this.#given(request), this.#registry), around);
+      const given = this.#given && Given.forScope(this.#given(request), this.#registry);
+      scope = graph.scopes.open("request", given, around, this.#subject?.bind(undefined, request));
     } catch (error) {
       if (around === undefined) this.#countWithoutScope(raw, rawResponse, outcome);
       graph.scopes.enter(around, () => next(error as Error));

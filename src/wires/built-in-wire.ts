@@ -1,8 +1,9 @@
 import type { AppContext, Wire } from "../contracts/app-context.js";
-import { badArgument, ignoreRejection, isClass } from "../errors/arguments.js";
+import { badArgument, ignoreRejection } from "../errors/arguments.js";
 import { isOfAnotherCopy, markAsOurs } from "../errors/copies.js";
 import { classNameOf } from "../errors/naming.js";
 import { util } from "../platform/node-modules.js";
+import { isClass } from "../platform/values.js";
 
 /** What Verano's own wires have in common: they can say what they ask for, and be compared. */
 export abstract class BuiltInWire implements Wire {

@@ -105,7 +105,10 @@ export class Probation {
     const { open, requests } = this;
     const wasReverted = this.reverted !== undefined;
     this.reverted = undefined;
-    if (changed.length === 0) {
+    const edit = new Edit(this.before.snapshot, snapshot, changed);
+    // An edit of only a canary counts as none: the canary is judged by itself.
+    if (edit.isEmpty()) {
+      if (open && !wasReverted) open.edit = open.edit.plus(snapshot, []);
       // The files now say what a revert has restored, so there is no edit to apply again.
       if (wasReverted) this.end();
       // Such a swap still builds anew what had failed to start.
@@ -118,7 +121,6 @@ export class Probation {
     this.end();
     if (ms === 0) return;
     const baseline = open?.baseline ?? (wasOn ? requests.lastMinute() : requests.sinceStart());
-    const edit = new Edit(this.before.snapshot, snapshot, changed);
     const next =
       open && !wasReverted
         ? open

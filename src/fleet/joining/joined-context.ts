@@ -59,6 +59,7 @@ export class JoinedContext extends VrAppContext {
     const { graph } = this[REGISTRY]();
     const application = new ContextApplication(graph, this[RELOADER](), cache);
     this[RELOADER]().probation.turnOff();
+    graph.scopes.countsCanaries = true;
     this.#connection = connection;
     this.#member = new Member(store, clock, application, identity(), first.release, first.isCutOff);
     // Here and below, the caller may be in a request's scope, which the member's timers and swaps must not inherit.

@@ -1,7 +1,9 @@
 import { VeranoError } from "../../errors/verano-error.js";
 import type { Builder } from "../building/builder.js";
 import { noteEarlyAsk } from "../building/early-asks.js";
+import type { Assigner } from "../canaries/assigner.js";
 import type { Generations } from "../generations/generations.js";
+import { asSplit } from "../model/canary.js";
 import { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
 import { Asked, type Demand } from "../model/demand.js";
@@ -21,6 +23,7 @@ export class Lookup {
     private readonly tracker: Tracker,
     private readonly generations: Generations,
     private readonly builder: Builder,
+    private readonly assigner: Assigner,
   ) {}
 
   /** Gives the caller's place, or throws if it may not ask. `how` is left out by a caller that wants no object. */
@@ -41,8 +44,10 @@ export class Lookup {
 
   /** The node of the chosen instance. If it is new, `Builder.runIfNew` must follow. */
   begin(asker: Demand, how: number, place: Place | undefined): Node | undefined {
-    const cell = this.chosen(asker, "one", place)[0];
-    if (cell === undefined && how & Asked.Required) throw this.noCandidate(asker, place);
+    const cells = this.chosen(asker, "one", place);
+    const split = asSplit(cells);
+    const cell = split === undefined ? cells[0] : this.assigner.cellFor(split, place);
+    if (cell === undefined && how & (Asked.Required | Asked.Handle)) throw this.noCandidate(asker, place);
     return cell && this.builder.findOrBegin(cell, place, isShared(cell, how));
   }
 

@@ -4,6 +4,7 @@ import { RecordingTable } from "../../props/reads/recording-table.js";
 import type { PropsAccess, ReadCall, TrackedTable } from "../../props/views/access.js";
 import type { ActiveBuilds } from "../building/active-builds.js";
 import type { Generations } from "../generations/generations.js";
+import { canaryAt } from "../model/canary.js";
 import { Node } from "../model/node.js";
 import type { Phase } from "../model/phase.js";
 import type { Tracker } from "../tracking/tracker.js";
@@ -40,7 +41,7 @@ export class PropertyReads implements PropsAccess {
     // The command line never changes.
     if (namespace !== "cli") tracker.witness?.read(place, named, named && table.untracked.origin(named));
     this.builds.noteStep(place);
-    if (call !== undefined && !place?.tracked) {
+    if (call !== undefined && !place?.tracked && canaryAt(place) === undefined) {
       const { method, key, rest, schema } = call;
       const check = {
         namespace,

@@ -1,13 +1,15 @@
-import { badArgument, isClass } from "../../errors/arguments.js";
+import { badArgument } from "../../errors/arguments.js";
 import { textOf } from "../../errors/thrown.js";
 import { amendError, VeranoError } from "../../errors/verano-error.js";
+import { isHandle } from "../../platform/handle.js";
 import type { Progress } from "../../platform/progress.js";
 import { isPromise } from "../../platform/promises.js";
+import { isClass, isObject } from "../../platform/values.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { Closer } from "../closing/closer.js";
 import { link } from "../closing/links.js";
 import type { Owners } from "../closing/owners.js";
-import { disposerOf, isObject } from "../closing/shared-values.js";
+import { disposerOf } from "../closing/shared-values.js";
 import type { Generations } from "../generations/generations.js";
 import type { Visibility } from "../generations/visibility.js";
 import type { Cell } from "../model/cell.js";
@@ -81,7 +83,7 @@ export class ActiveBuilds {
 
   /** Only a native promise makes a build async: a Fastify server or a query builder has a `then` and is a value. */
   returned(node: Node, result: unknown): Node {
-    if (node.cell.instance !== undefined && isPromise(result)) return this.await(node, result);
+    if (node.cell.instance !== undefined && !isHandle(result) && isPromise(result)) return this.await(node, result);
     try {
       setValue(node, node.cell.instance === undefined ? result : this.accept(node, result));
     } catch (cause) {
@@ -201,9 +203,10 @@ export class ActiveBuilds {
   private accept(node: Node, value: unknown): unknown {
     const { closeable } = node.cell.instance!;
     const { sharedValues } = this.closer;
-    if (isObject(value) && (closeable || (node.shared && node.scope === undefined)))
-      sharedValues.join(node, value, closeable);
-    if (closeable && isObject(value) && disposerOf(value) === undefined)
+    // A handle stands for objects that close with their own nodes.
+    const isOwn = isObject(value) && !isHandle(value);
+    if (isOwn && (closeable || (node.shared && node.scope === undefined))) sharedValues.join(node, value, closeable);
+    if (closeable && isOwn && disposerOf(value) === undefined)
       this.settings.observer.emit("warning", uncloseable(node));
     return this.settings.intercept === undefined ? value : this.intercepted(node, value);
   }

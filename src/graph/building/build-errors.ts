@@ -1,3 +1,4 @@
+import { badArgument } from "../../errors/arguments.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import type { Cell } from "../model/cell.js";
 import { labelOf } from "../model/labels.js";
@@ -31,4 +32,14 @@ export function uncloseable(node: Node): VeranoError {
 export function lostValue(node: Node): VeranoError {
   const message = `The option intercept returned undefined for ${labelOf(node.cell)}, and callers get that. Return the value, or a wrapper of it.`;
   return new VeranoError("BAD_ARGUMENT", message, { path: [node.cell.declaration.name] });
+}
+
+export function noHandle(component: string, value: unknown): VeranoError {
+  const advice = "Wrap it in an object, or call get() at each use.";
+  return badArgument(
+    `The value of ${component}, of which a handle was taken,`,
+    "an object or a function",
+    value,
+    advice,
+  );
 }

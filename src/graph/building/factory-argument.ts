@@ -37,6 +37,10 @@ export class FactoryArgument implements BuildTools<never> {
     return this.#services.get;
   }
 
+  get live(): BuildTools["live"] {
+    return (component) => this.#services.context.live(component);
+  }
+
   get props(): PropsView {
     return this.#services.context.props("app");
   }

@@ -1,6 +1,9 @@
+import { textOfRule } from "../../files/canary-rule.js";
 import { QUALIFIERS } from "../../props/model/namespaces.js";
 import type { Table } from "../../props/model/table.js";
-import { caseWarnings, entriesNear, entryFor, handleOf } from "../../props/values/qualifier-entry.js";
+import type { Snapshot } from "../../props/snapshots/snapshot.js";
+import { canaryFor, caseWarnings, entriesNear, entryFor, handleOf } from "../../props/values/qualifier-entry.js";
+import type { Canaries } from "../canaries/canaries.js";
 import { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
 import { chosenCells, type Node } from "../model/node.js";
@@ -24,13 +27,20 @@ export class Choices {
    */
   private readonly pins = new WeakMap<Cell, readonly Cell[]>();
 
-  constructor(private readonly reviewer: Reviewer) {}
+  constructor(
+    private readonly reviewer: Reviewer,
+    private readonly canaries: Canaries,
+  ) {}
 
-  /**
-   * Computes the value of a choice's node: the chosen cells. A pinned object that has been chosen and built stays
-   * chosen.
-   */
+  /** Computes the value of a choice's node: the chosen cells. */
   make(node: Node): readonly Cell[] {
+    const { declaration } = node.cell;
+    const cells = this.withPins(node);
+    return node.cell === declaration.one ? this.canaries.split(cells, declaration, node.generation!) : cells;
+  }
+
+  /** A pinned object that has been chosen and built stays chosen. */
+  private withPins(node: Node): readonly Cell[] {
     const choice = node.cell;
     const { declaration } = choice;
     const table = node.generation!.snapshot.table(QUALIFIERS);
@@ -68,7 +78,7 @@ export class Choices {
 
   private trackEntry(node: Node, table: Table): void {
     const { name } = node.cell.declaration;
-    const answer = entriesOf(table, name);
+    const answer = entriesOf(table, name, node.generation!.snapshot);
     node.record({ namespace: QUALIFIERS, key: handleOf(name), question: entriesOf, id: name, answer });
     if (answer === undefined) return;
     for (const doubt of caseWarnings(table, name)) this.reviewer.raise(doubt, node.generation!.snapshot, false);
@@ -79,7 +89,8 @@ function isPinned(cell: Cell): boolean {
   return cell.pinned;
 }
 
-function entriesOf(table: Table, component: string): string | undefined {
+function entriesOf(table: Table, component: string, { canaries }: Snapshot): string | undefined {
   const near = entriesNear(table, component);
-  return near.length === 0 ? undefined : JSON.stringify(near.map((name) => [name, table.get(name)]));
+  const canary = textOfRule(canaryFor(canaries, component));
+  return near.length === 0 ? canary : JSON.stringify([canary, ...near.map((name) => [name, table.get(name)])]);
 }

@@ -147,6 +147,7 @@ export class Closer {
     if (node.shared) {
       node.needs = undefined;
       node.reads = undefined;
+      node.lives = undefined;
     }
     if (node.cell.instance !== undefined && node.state === State.Closed) setValue(node, undefined);
     if (node.shared && node.scope === undefined) node.cell.declaration.clearCaches();

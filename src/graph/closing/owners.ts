@@ -1,10 +1,11 @@
+import { isHandle } from "../../platform/handle.js";
+import { isObject } from "../../platform/values.js";
 import type { Cell } from "../model/cell.js";
 import { askedIn, finishedNode, type Node } from "../model/node.js";
 import { State } from "../model/outcome.js";
 import type { Phase } from "../model/phase.js";
 import { isAlive, keepInScope, type Scope } from "../model/scope.js";
 import type { Closer } from "./closer.js";
-import { isObject } from "./shared-values.js";
 
 /**
  * Finds an owner for a transient that was not built for another object, or for a hook that was registered late. The
@@ -52,7 +53,7 @@ export class Owners {
 
   /** Closes a value that arrived after its build was given up. */
   closeLate(cell: Cell, value: unknown): void {
-    if (!cell.instance?.closeable || !isObject(value)) return;
+    if (!cell.instance?.closeable || !isObject(value) || isHandle(value)) return;
     const node = carrierNode(cell, undefined, 0);
     this.closer.sharedValues.join(node, value, true);
     void this.closer.release([node]);

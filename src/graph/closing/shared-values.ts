@@ -1,3 +1,4 @@
+import { isObject } from "../../platform/values.js";
 import type { Node, SharedValue } from "../model/node.js";
 
 const DISPOSERS = [Symbol.asyncDispose, Symbol.dispose, "close"] as const;
@@ -47,8 +48,4 @@ export function disposerOf(value: object): (() => unknown) | undefined {
     if (typeof method === "function") return method as () => unknown;
   }
   return undefined;
-}
-
-export function isObject(value: unknown): value is object {
-  return (typeof value === "object" && value !== null) || typeof value === "function";
 }

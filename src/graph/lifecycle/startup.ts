@@ -6,6 +6,7 @@ import { drive, type Steps } from "../../platform/steps.js";
 import type { ActiveBuilds } from "../building/active-builds.js";
 import { patiently } from "../building/early-asks.js";
 import type { Generations } from "../generations/generations.js";
+import { isCanary } from "../model/canary.js";
 import type { Declaration } from "../model/declaration.js";
 import { listed, namesOf } from "../model/labels.js";
 import { isCurrent, type Node, oldestFirst } from "../model/node.js";
@@ -57,6 +58,7 @@ export class Startup {
       throw error;
     }
     starter.endCall(call);
+    this.progress.notify();
     if (isFirst) phase.firstStart = "over";
   }
 
@@ -158,5 +160,5 @@ export class Startup {
 
 function currentObjects(declarations: Iterable<Declaration>): Node[] {
   const nodes = [...declarations].flatMap(({ cells }) => cells.flatMap(({ current }) => current ?? []));
-  return oldestFirst(nodes.filter(isCurrent));
+  return oldestFirst(nodes.filter((node) => isCurrent(node) && !isCanary(node.cell)));
 }

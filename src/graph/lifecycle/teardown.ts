@@ -1,14 +1,17 @@
 import type { Progress } from "../../platform/progress.js";
+import { isObject } from "../../platform/values.js";
 import type { ActiveBuilds } from "../building/active-builds.js";
 import type { Closer } from "../closing/closer.js";
+import { link } from "../closing/links.js";
 import type { Owners } from "../closing/owners.js";
 import type { Catalog } from "../generations/catalog.js";
 import type { Generations } from "../generations/generations.js";
-import { type Node, oldestFirst } from "../model/node.js";
+import { chosenCells, type Node, oldestFirst } from "../model/node.js";
 import { State } from "../model/outcome.js";
 import { nodesOf } from "../model/scope.js";
 import type { ShortCuts } from "../model/short-cuts.js";
 import type { Scopes } from "../scopes/scopes.js";
+import { withDependencies } from "../tracking/dependencies.js";
 
 /** The last step of `close()`: closes every object, dependents first. */
 export class Teardown {
@@ -26,6 +29,7 @@ export class Teardown {
   async closeAll(): Promise<void> {
     const { builds, catalog, closer, generations, owners, progress, scopes } = this;
     this.shortCuts.block();
+    for (const node of catalog.all()) if (node.cell.declaration.hasHandle) keepForHandles(node);
     const idle = (): boolean => closer.running.size === 0 && closer.stopping === 0;
     const open = [...scopes.unfinished()];
     const used = singletonsUsedBy([...open.flatMap(nodesOf), ...builds.pending, ...closer.running]);
@@ -56,6 +60,16 @@ export class Teardown {
       if (held.size > 0) await progress.until(() => unused().length > 0);
     }
   }
+}
+
+/** Makes the object close after the singletons that have a handle of it, and lets the reads of handles go on after that. */
+function keepForHandles(node: Node): void {
+  const { declaration, instance } = node.cell;
+  if (instance === undefined) return;
+  if (chosenCells(declaration.one.current)[0] === node.cell && isObject(node.awaited))
+    declaration.lastObject = node.awaited;
+  for (const holder of declaration.holders)
+    if (holder.state === State.Ready && !withDependencies([node]).has(holder)) link(holder, node);
 }
 
 /** The singletons that the objects of scopes depend on. These do not hold them, as they leave that to their generation. */

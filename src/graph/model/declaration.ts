@@ -2,7 +2,9 @@ import type { Lifetime } from "../../contracts/component-graph.js";
 import { Cell } from "./cell.js";
 import type { Demand } from "./demand.js";
 import type { Instances } from "./instances.js";
+import type { Node } from "./node.js";
 
+const NO_HOLDERS: readonly Node[] = [];
 const NO_DEMANDS: readonly Demand[] = [];
 
 /** One component of one context: a subclass, or one key of it. */
@@ -14,6 +16,14 @@ export class Declaration {
   /** The choice behind `all()`, once it is asked for. */
   all: Cell | undefined = undefined;
   demands = NO_DEMANDS;
+  /** The singletons whose factories have taken a handle of it with `live`. Some may have closed since. */
+  holders: readonly Node[] = NO_HOLDERS;
+  /** Whether there is a handle of it, for a canary or from `live`; and whether from `live`. */
+  hasHandle = false;
+  isLive = false;
+  /** What the reads of its handles go to once the context has closed its object. */
+  lastObject: object | undefined = undefined;
+  hasHadCanary = false;
   /** Whether it is one key of its class. */
   keyed = false;
   /** It stands for that key from generation `since` to just before `until`. An eviction gives the key a new declaration. */

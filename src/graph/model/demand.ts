@@ -20,6 +20,7 @@ export interface Demand {
 
 /**
  * How a component was asked for. `One` is `instance()` or `optional()`, `All` is `all()` or `named()`, and `Created` is
- * `create()`. `Required` is added where the caller fails if no instance is eligible.
+ * `create()`. `Required` is added where the caller fails if no instance is eligible. `Handle` is the use of a handle,
+ * which binds no swap: whoever took the handle does.
  */
-export const Asked = { One: 1, All: 2, Created: 4, Required: 8 } as const;
+export const Asked = { One: 1, All: 2, Created: 4, Required: 8, Handle: 16 } as const;

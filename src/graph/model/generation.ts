@@ -1,5 +1,6 @@
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { Cell } from "./cell.js";
+import type { Declaration } from "./declaration.js";
 import { Held } from "./held.js";
 import type { Node } from "./node.js";
 
@@ -33,4 +34,6 @@ export interface DraftRules {
   keeps(node: Node): boolean;
   /** Whether the cell must be built anew, whatever it read. */
   forces(cell: Cell): boolean;
+  /** Whether the change is one of the component's own entry in qualifiers.xml. */
+  editsEntryOf(declaration: Declaration): boolean;
 }

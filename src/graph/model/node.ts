@@ -33,6 +33,8 @@ export class Node extends Held implements Place, Outcome, FactoryCall {
   reads: Read[] | undefined = undefined;
   /** The objects and choices that it asked for. */
   needs: Node[] | undefined = undefined;
+  /** The objects that it took handles of. It starts after them, but neither holds them nor is rebuilt with them. */
+  lives: Node[] | undefined = undefined;
   /** Whether it finished while something that it needs, however deep, was still building: it kept a promise. */
   finishedEarly = false;
   /** Another generation's build of the same cell, which it follows, or whose object it has handed on. */

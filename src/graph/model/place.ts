@@ -25,5 +25,7 @@ export class PlainPlace implements Place {
   constructor(
     readonly generation: Generation | undefined,
     readonly tracked: boolean,
+    /** For an `onStart`, the name of its component. */
+    readonly starting?: string,
   ) {}
 }

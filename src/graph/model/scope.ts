@@ -1,3 +1,4 @@
+import type { ScopeOptions } from "../../contracts/app-context.js";
 import type { Cell } from "./cell.js";
 import type { Generation } from "./generation.js";
 import { Held } from "./held.js";
@@ -52,6 +53,8 @@ export class Scope extends Held implements Place {
     readonly name: string | undefined,
     public parent: Scope | undefined,
     readonly request: TrackedRequest,
+    /** The option of its request. */
+    public subject: ScopeOptions["subject"],
     public givenValues: GivenValues | undefined,
   ) {
     super();

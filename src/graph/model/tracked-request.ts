@@ -1,14 +1,27 @@
 import { countFailure, type Ticket } from "../../requests/tally.js";
+import type { Canary } from "./canary.js";
 
-/** An outermost or `root` scope, with the scopes inside it: the unit that is counted. */
+/** The side of a canary that a request is on. */
+export interface Assignment {
+  readonly canary: Canary;
+  getsCanary: boolean;
+  /** Counts the failure of the request for that side. */
+  fail: () => void;
+}
+
+/** An outermost or `root` scope, with the scopes inside it: the unit that is counted, and that a canary is given to. */
 export class TrackedRequest {
+  assignments: Assignment[] | undefined = undefined;
   private hasFailed = false;
 
   constructor(private readonly ticket: Ticket) {}
 
-  fail(): void {
+  /** Without `countsCanaries`, a failure on a canary counts only against that canary. */
+  fail(countsCanaries: boolean): void {
     if (this.hasFailed) return;
     this.hasFailed = true;
-    countFailure(this.ticket);
+    const { assignments = [] } = this;
+    for (const assignment of assignments) assignment.fail();
+    if (countsCanaries || !assignments.some(({ getsCanary }) => getsCanary)) countFailure(this.ticket);
   }
 }

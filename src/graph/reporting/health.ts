@@ -1,6 +1,8 @@
 import type { Health } from "../../contracts/status.js";
 import { type VeranoError, withoutPathLine } from "../../errors/verano-error.js";
 import type { Progress } from "../../platform/progress.js";
+import type { Canaries } from "../canaries/canaries.js";
+import { exclusiveToCanaries } from "../canaries/exclusive.js";
 import type { Catalog } from "../generations/catalog.js";
 import { isCurrent, type Node, oldestFirst, singletonOf } from "../model/node.js";
 import type { Phase } from "../model/phase.js";
@@ -17,6 +19,7 @@ export class HealthCheck {
     private readonly catalog: Catalog,
     private readonly starter: Starter,
     private readonly probes: Probes,
+    private readonly canaries: Canaries,
   ) {}
 
   async run(timeoutMs: number, background: boolean): Promise<Health> {
@@ -35,6 +38,11 @@ export class HealthCheck {
       if (!failed.has(node.start!.failure)) failed.set(node.start!.failure, singletonOf(node)!);
     for (const run of runs()) failed.set(stopWaitingFor(run, timeoutMs), run.singleton);
     failed.delete(undefined);
+    const exclusive = failed.size > 0 ? exclusiveToCanaries(this.canaries, catalog) : undefined;
+    for (const [error, node] of failed) {
+      for (const canary of exclusive?.get(node) ?? []) this.canaries.withdraw(canary, error!);
+      if (exclusive?.has(node)) failed.delete(error);
+    }
     const failures = [...failed].map(([error, { cell }]) => ({
       component: cell.declaration.name,
       message: settings.redact(withoutPathLine(error!.message)),

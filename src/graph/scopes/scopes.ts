@@ -1,3 +1,4 @@
+import type { ScopeOptions } from "../../contracts/app-context.js";
 import type { Progress } from "../../platform/progress.js";
 import { isThenable } from "../../platform/promises.js";
 import { Tally } from "../../requests/tally.js";
@@ -18,6 +19,8 @@ type Failed = (error: unknown) => unknown;
 /** Opens and ends scopes, and knows which are unfinished. */
 export class Scopes {
   readonly requests = new Tally();
+  /** Whether `requests` has the failures on canaries too. A push needs them, and a probation must not see them. */
+  countsCanaries = false;
   /** The youngest unfinished scope. A linked list makes joining and leaving a few stores. */
   private last: Scope | undefined = undefined;
 
@@ -32,14 +35,10 @@ export class Scopes {
   ) {}
 
   /** Runs `work` in a new scope, which ends when `work` does. */
-  run(
-    work: () => unknown,
-    name: string | undefined,
-    given: GivenValues | undefined,
-    root: boolean,
-    failed: Failed | undefined,
-  ): unknown {
-    const scope = this.open(name, given, root ? undefined : this.tracker.storedPlace()?.scope);
+  run(work: () => unknown, options: ScopeOptions | undefined, given: GivenValues | undefined): unknown {
+    const around = options?.root ? undefined : this.tracker.storedPlace()?.scope;
+    const scope = this.open(options?.name, given, around, options?.subject);
+    const failed = options?.failed;
     let result: unknown;
     try {
       result = this.tracker.storage.run(scope, work);
@@ -56,7 +55,7 @@ export class Scopes {
   judge(scope: Scope, byDefault: boolean, failed: (() => unknown) | undefined): void {
     if (!scope.isOutermost) return;
     const hasFailed = failed === undefined ? byDefault : this.options.failed(scope, failed, byDefault);
-    if (hasFailed) scope.request.fail();
+    if (hasFailed) scope.request.fail(this.countsCanaries);
   }
 
   /** Runs `work` in a scope that `open` gave, or in none. */
@@ -103,17 +102,24 @@ export class Scopes {
   }
 
   /** Opens a scope for work whose end is signalled by an event, such as an HTTP request. The caller must `end` it. */
-  open(name: string | undefined, given: GivenValues | undefined, around: Scope | undefined): Scope {
+  open(
+    name: string | undefined,
+    given: GivenValues | undefined,
+    around: Scope | undefined,
+    subject?: ScopeOptions["subject"],
+  ): Scope {
     if (this.phase.isPastDraining()) throw this.phase.closedError("A scope was begun");
     const parent = isAlive(around) ? around : undefined;
     const givenValues =
       given && parent?.givenValues ? new Map([...parent.givenValues, ...given]) : (given ?? parent?.givenValues);
     const generation = parent?.generation ?? this.generations.current;
+    const request = parent?.request ?? new TrackedRequest(this.requests.begin());
     const scope = new Scope(
       generation,
       name,
       parent,
-      parent?.request ?? new TrackedRequest(this.requests.begin()),
+      request,
+      parent === undefined ? subject : parent.subject,
       givenValues,
     );
     generation.hold();
@@ -188,6 +194,7 @@ export class Scopes {
     scope.nodes = NO_NODES;
     scope.index = undefined;
     scope.givenValues = undefined;
+    scope.subject = undefined;
     scope.parent = undefined;
     const closing = nodes === NO_NODES ? undefined : this.closer.release(oldestFirst(nodes));
     this.release(scope);

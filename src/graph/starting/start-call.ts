@@ -1,4 +1,5 @@
 import type { VeranoError } from "../../errors/verano-error.js";
+import { isCanary } from "../model/canary.js";
 import type { Declaration } from "../model/declaration.js";
 import { type Node, oldestFirst, singletonOf } from "../model/node.js";
 
@@ -28,10 +29,10 @@ export class StartCall {
     return this.held.pop();
   }
 
-  /** Whether the node is of one of those components, or is a transient of such a singleton. */
+  /** Whether the node is of one of those components, or is a transient of such a singleton. A canary is not waited for. */
   owns(node: Node): boolean {
     const singleton = singletonOf(node);
-    return singleton !== undefined && this.declarations.has(singleton.cell.declaration);
+    return singleton !== undefined && !isCanary(singleton.cell) && this.declarations.has(singleton.cell.declaration);
   }
 
   mayBeginNext(): boolean {

@@ -42,6 +42,8 @@ export class Starter {
     private readonly generations: Generations,
     private readonly hooks: Hooks,
     private readonly progress: Progress,
+    /** Tells whether the singleton only serves canaries, and if so withdraws them for the error. */
+    private readonly blameCanaries: (singleton: Node | undefined, error: VeranoError) => boolean,
   ) {}
 
   add(node: Node, hook: () => unknown): void {
@@ -144,7 +146,7 @@ export class Starter {
       if (node.state > State.Ready || this.clear.has(node)) continue;
       if (node.start?.failure !== undefined) return node;
       if (node.state < State.Ready ? builds : this.willStart(node)) waiting ??= node;
-      else if (!node.start?.began) for (const need of node.needs ?? []) reached.add(need);
+      else if (!node.start?.began) for (const need of startsAfter(node)) reached.add(need);
     }
     if (builds && waiting === undefined) for (const node of reached) this.clear.add(node);
     return waiting;
@@ -185,7 +187,7 @@ export class Starter {
       return false;
     }
     if (!isInService(node)) return false;
-    const obstacle = this.obstacle(node.needs ?? [], true);
+    const obstacle = this.obstacle(startsAfter(node), true);
     if (obstacle === undefined) this.begin(node, calls);
     else if (obstacle.start?.failure !== undefined) this.giveUp(node, obstacle.start.failure);
     else return false;
@@ -197,7 +199,7 @@ export class Starter {
     const { tracker, generations } = this;
     const start = node.start!;
     const generation = node.scope?.generation ?? generations.current;
-    const place = tracker.enter(generation, false);
+    const place = tracker.enter(generation, false, node.cell.declaration.name);
     generation.hold();
     const end = (): void => {
       if (place.ended) return;
@@ -248,17 +250,22 @@ export class Starter {
     if (node.start!.failure === undefined && !this.giveUp(node, error)) this.settings.observer.emit("warning", error);
   }
 
-  /** Notes that the node will not start, and tells whether a `start()` is to reject with the error. */
+  /** Notes that the node will not start, and tells whether a `start()` or a withdrawal reports the error. */
   private giveUp(node: Node, error: VeranoError): boolean {
     const start = node.start!;
     start.failure = error;
     this.clear = new WeakSet();
     this.unstarted.delete(node);
     if (singletonOf(node) !== undefined) this.failed.add(node);
+    if (!start.stopped && this.blameCanaries(singletonOf(node), error)) return true;
     const calls = start.stopped ? [] : this.calls.ownersOf(node);
     for (const call of calls) call.failure ??= error;
     return calls.length > 0;
   }
+}
+
+function startsAfter({ needs = [], lives }: Node): readonly Node[] {
+  return lives === undefined ? needs : [...needs, ...lives];
 }
 
 /** Whether it is built, with its singleton, and yet not in service. */

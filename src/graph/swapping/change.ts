@@ -1,5 +1,6 @@
 import type { ReloadReport } from "../../contracts/events.js";
 import type { VeranoError } from "../../errors/verano-error.js";
+import { QUALIFIERS } from "../../props/model/namespaces.js";
 import { stillHolds } from "../../props/reads/recording-table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { TableChange } from "../../props/snapshots/table-change.js";
@@ -34,6 +35,8 @@ export interface SwapRequest {
   readonly refreshed?: () => Cell;
   /** Gives the component to evict, at the moment the swap starts. */
   readonly evicted?: () => Declaration;
+  /** The component whose canary it is to build and probe. */
+  readonly canaryOf?: Declaration;
   /** True if nobody awaits the swap, whose timers must then not keep the process alive. */
   readonly background?: boolean;
   /** Gives the snapshot of a later edit that is waiting for its turn, if there is one. */
@@ -52,17 +55,20 @@ export interface Change {
   readonly refreshed: Cell | undefined;
   readonly evicted: Declaration | undefined;
   readonly backTo: Mark | undefined;
+  readonly canaryOf: Declaration | undefined;
 }
 
-/** Reads the properties, and works out what the request comes to. */
+/** Works out what the request comes to. */
 export function changeOf(
   request: SwapRequest,
+  snapshot: Snapshot,
   published: Snapshot,
   catalog: Catalog,
   starter: Starter,
   rebuildAll: boolean,
+  /** The cells of withdrawn canaries. If an edit promotes one, it must be built and probed anew. */
+  withdrawn: readonly Cell[],
 ): Change {
-  const snapshot = request.load?.(published) ?? published;
   const namespaces = snapshot.changesSince(published);
   const keys = new Set<string>();
   for (const [namespace, { keys: listedKeys, exhaustive }] of namespaces) {
@@ -77,12 +83,43 @@ export function changeOf(
   const unstarted = request.load ? starter.failures().map((node) => singletonOf(node)!.cell) : [];
   const cells = [...unstarted.filter(({ pinned }) => !pinned), ...(refreshed ? [refreshed] : [])];
   if (evicted?.everyCell().some(({ current }) => current !== undefined)) cells.push(...evicted.everyCell());
-  const forced = rebuildAll && keys.size > 0 ? "all" : new Set(cells);
-  return { snapshot, namespaces, keys: [...keys], forced, refreshed, evicted, backTo: request.backTo };
+  cells.push(...withdrawn);
+  const forced =
+    rebuildAll && keys.size > 0 && !isOnlyOfShares(keys, snapshot, published, namespaces) ? "all" : new Set(cells);
+  return {
+    snapshot,
+    namespaces,
+    keys: [...keys],
+    forced,
+    refreshed,
+    evicted,
+    backTo: request.backTo,
+    canaryOf: request.canaryOf,
+  };
 }
 
-export function isEmpty({ namespaces, forced }: Change): boolean {
-  return namespaces.size === 0 && forced !== "all" && forced.size === 0;
+/** Whether all that differs is who gets a canary, which rebuilds nothing. */
+function isOnlyOfShares(
+  keys: ReadonlySet<string>,
+  after: Snapshot,
+  before: Snapshot,
+  namespaces: Change["namespaces"],
+): boolean {
+  const instancesIn = (snapshot: Snapshot, entry: string): string =>
+    JSON.stringify([snapshot.table(QUALIFIERS).get(entry), snapshot.canaries.get(entry)?.qualifier]);
+  return (
+    namespaces.size === 1 &&
+    [...keys].every((key) => after.canaries.has(key) && instancesIn(after, key) === instancesIn(before, key))
+  );
+}
+
+/** The names in qualifiers.xml whose entries differ. */
+export function editedEntries({ namespaces }: Change): readonly string[] {
+  return namespaces.get(QUALIFIERS)?.keys ?? [];
+}
+
+export function isEmpty({ namespaces, forced, canaryOf }: Change): boolean {
+  return namespaces.size === 0 && forced !== "all" && forced.size === 0 && canaryOf === undefined;
 }
 
 export function forces({ forced }: Change, cell: Cell): boolean {

@@ -11,11 +11,14 @@ export const PATIENCE_MS = 2000;
 
 /** The time that one swap has, and its waits, each of which can be cut short. */
 export class Deadline {
+  /** Whether a wait was given up for a newer edit. */
+  wasOvertaken = false;
   private began = 0;
+  private ms = 0;
   private reject: ((error: VeranoError) => void) | undefined = undefined;
 
   constructor(
-    private ms: number,
+    private readonly limit: number,
     private readonly progress: Progress,
     private readonly request: SwapRequest,
     /** The nodes that the swap is waiting for. */
@@ -25,6 +28,7 @@ export class Deadline {
 
   start(): void {
     this.began = performance.now();
+    this.ms = this.limit;
   }
 
   remaining(ms = this.ms): number {
@@ -45,12 +49,13 @@ export class Deadline {
       const giveUp = (why: string): void => {
         if (over) return;
         this.ms = 0;
+        this.wasOvertaken = why === overtaken;
         const nodes = this.awaited();
         const isChecking = nodes.length > 0 && nodes.every(({ state }) => state === State.Ready);
         const what = `${isChecking ? "the onCheck of " : ""}${listed(namesOf(nodes))}`;
         reject(new VeranoError("BUILD_FAILED", `The swap was still waiting for ${what} ${why}`));
       };
-      const timeOut = `after ${this.ms} ms. Give its slow call a timeout of its own, or raise swapMs.`;
+      const timeOut = `after ${this.limit} ms. Give its slow call a timeout of its own, or raise swapMs.`;
       const overtaken = "when a newer edit changed a key that it had read. The swap is given up for that edit.";
       const watch = (): void => void progress.until(() => over || this.isOvertaken()).then(() => giveUp(overtaken));
       this.reject = reject;

@@ -1,11 +1,15 @@
+import { appliesTo } from "../../props/values/qualifier-entry.js";
 import type { Catalog } from "../generations/catalog.js";
 import type { Visibility } from "../generations/visibility.js";
+import { asSplit, type Canary } from "../model/canary.js";
 import type { Cell } from "../model/cell.js";
+import type { Declaration } from "../model/declaration.js";
 import type { DraftRules, Generation } from "../model/generation.js";
 import { chosenCells, type Node, oldestFirst } from "../model/node.js";
 import { State } from "../model/outcome.js";
 import type { ProbeRun } from "../starting/probes.js";
-import { type Change, forces } from "./change.js";
+import { withDependencies } from "../tracking/dependencies.js";
+import { type Change, editedEntries, forces } from "./change.js";
 
 /** The next generation, built while the current one keeps serving. It knows what a change affects, and what carries over. */
 export class Draft implements DraftRules {
@@ -15,6 +19,8 @@ export class Draft implements DraftRules {
   stale: Node[] = [];
   /** The probes of its objects, by object. */
   readonly probed = new Map<Node, readonly ProbeRun[]>();
+  /** The canary that it is building or probing, if an error of that is to withdraw it, and not to refuse the swap. */
+  blamed: Canary | undefined = undefined;
   /** Nodes with a serial number up to this are in the catalog's index, so they carry over unless they are affected. */
   private readonly lastIndexed: number;
   private readonly affected = new Set<Node>();
@@ -41,6 +47,10 @@ export class Draft implements DraftRules {
 
   forces(cell: Cell): boolean {
     return forces(this.change, cell);
+  }
+
+  editsEntryOf({ name }: Declaration): boolean {
+    return editedEntries(this.change).some((entry) => appliesTo(entry, name));
   }
 
   /** Marks what the change itself touches. */
@@ -81,6 +91,18 @@ export class Draft implements DraftRules {
       }
     }
     return oldestFirst(nodes).reverse();
+  }
+
+  /** All that was built on by the sides of the canaries that end, dependents first. */
+  leftByCanaries(): Node[] {
+    const cells = this.stale.flatMap((choice) => {
+      const split = choice.cell.instance === undefined ? asSplit(chosenCells(choice)) : undefined;
+      if (split === undefined) return [];
+      const after = this.visibility.chosenIn(this.generation, choice.cell) ?? [];
+      const left = split.filter((cell) => !after.includes(cell));
+      return left.includes(split[1]) ? [...left, ...split.canary.needs] : left;
+    });
+    return oldestFirst([...withDependencies(cells.flatMap(({ current }) => current ?? []))]).reverse();
   }
 
   /**

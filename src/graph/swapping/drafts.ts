@@ -1,11 +1,12 @@
 import { within } from "../../platform/promises.js";
 import type { ActiveBuilds } from "../building/active-builds.js";
+import { isAskedFor } from "../canaries/exclusive.js";
 import type { Closer } from "../closing/closer.js";
 import type { Owners } from "../closing/owners.js";
 import type { Catalog } from "../generations/catalog.js";
 import { type Generations, takeOwn } from "../generations/generations.js";
 import type { Visibility } from "../generations/visibility.js";
-import { type Node, oldestFirst, whenEnded } from "../model/node.js";
+import { chosenCells, isCurrent, type Node, oldestFirst, whenEnded } from "../model/node.js";
 import { isPending } from "../model/outcome.js";
 import type { Starter } from "../starting/starter.js";
 import type { Change } from "./change.js";
@@ -55,6 +56,7 @@ export class Drafts {
     const { generation } = draft;
     const { evicted } = draft.change;
     const unchosen = draft.unchosen();
+    const left = draft.leftByCanaries();
     for (const node of this.builds.pending) {
       if (node.cell.declaration === evicted) node.until = generation.id;
       if (node.cell.current !== node || node.cell.pinned) continue;
@@ -70,11 +72,13 @@ export class Drafts {
     for (const node of own) if (node.cell.current !== node) this.visibility.place(generation, node);
     void this.closer.release(own);
     catalog.update();
-    for (const node of unchosen) {
-      if (node.cell.current !== node || catalog.dependentsOf(node.cell)) continue;
+    const retireIfUnneeded = (node: Node): void => {
+      if (!isCurrent(node) || catalog.dependentsOf(node.cell)) return;
       this.retire(node);
       retired.push(node);
-    }
+    };
+    unchosen.forEach(retireIfUnneeded);
+    for (const node of left) if (!isInUse(node)) retireIfUnneeded(node);
     evicted?.forgetDemands();
     return oldestFirst(retired);
   }
@@ -86,4 +90,11 @@ export class Drafts {
     this.generations.keepForOld(node);
     node.cell.declaration.clearCaches();
   }
+}
+
+/** Whether it is kept for another reason than that a singleton needs it. */
+function isInUse(node: Node): boolean {
+  const { declaration, pinned } = node.cell;
+  const isChosen = node.cell === declaration.one || chosenCells(declaration.one.current).includes(node.cell);
+  return pinned || isAskedFor(node) || (isChosen && declaration.holders.some(isCurrent));
 }

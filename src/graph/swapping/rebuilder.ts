@@ -1,12 +1,19 @@
 import { amendError, VeranoError } from "../../errors/verano-error.js";
 import type { Progress } from "../../platform/progress.js";
+import { ignore } from "../../platform/promises.js";
 import type { Steps } from "../../platform/steps.js";
+import { isObject } from "../../platform/values.js";
 import type { ReadChecks } from "../../props/reads/read-checks.js";
 import type { ActiveBuilds } from "../building/active-builds.js";
+import { noHandle } from "../building/build-errors.js";
 import type { Builder } from "../building/builder.js";
 import { patiently } from "../building/early-asks.js";
+import { type Canaries, needsObject } from "../canaries/canaries.js";
+import { exclusiveToCanaries } from "../canaries/exclusive.js";
 import type { Demands } from "../choosing/demands.js";
 import type { Catalog } from "../generations/catalog.js";
+import type { Visibility } from "../generations/visibility.js";
+import { asSplit } from "../model/canary.js";
 import { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
 import { Asked, type Demand } from "../model/demand.js";
@@ -36,6 +43,8 @@ export class Rebuilder {
     private readonly pinned: Pinned,
     private readonly probes: Probes,
     private readonly progress: Progress,
+    private readonly visibility: Visibility,
+    private readonly canaries: Canaries,
   ) {}
 
   /**
@@ -43,7 +52,7 @@ export class Rebuilder {
    * which the application has added nothing, and publication must follow at once, before it can add more.
    */
   *build(draft: Draft): Steps {
-    const { catalog, checks, builds } = this;
+    const { catalog, checks } = this;
     const { generation } = draft;
     const { refreshed, evicted, namespaces, snapshot, backTo } = draft.change;
     const moves = (): number => catalog.additions + checks.count + this.demands.count + draft.probed.size;
@@ -53,13 +62,14 @@ export class Rebuilder {
       checks.verify(snapshot, namespaces, backTo?.checks);
       draft.findStale();
       if (refreshed !== undefined) yield* this.ask(refreshed, generation);
-      for (const declaration of new Set(draft.stale.map(({ cell }) => cell.declaration)))
-        if (declaration !== evicted && declaration.existsIn(generation)) yield* this.meetDemands(declaration, draft);
-      for (let [node] = builds.pendingIn(generation); node !== undefined; [node] = builds.pendingIn(generation))
-        yield whenEnded(node);
-      requireNoRejectedNeed(draft);
-      this.pinned.requireRestartable(generation);
-      if (this.probes.exist) yield* this.probe(draft);
+      const stale = [...new Set(draft.stale.map(({ cell }) => cell.declaration))].filter(
+        (declaration) => declaration !== evicted && declaration.existsIn(generation),
+      );
+      for (const declaration of stale) yield* this.meet(declaration.demands, declaration, draft);
+      for (const declaration of stale) yield* this.meet(this.demandOfHolders(declaration, draft), declaration, draft);
+      yield* this.finish(draft, []);
+      // Canaries come last, so that whatever fails now is needed only by the one that is being built.
+      for (const declaration of this.canaries.components) yield* this.buildCanary(declaration, draft);
     }
   }
 
@@ -73,21 +83,69 @@ export class Rebuilder {
     return [...this.builds.pendingIn(generation), ...probing.map(({ singleton }) => singleton)];
   }
 
-  /** Runs the probes of the objects that have been built since the last round. */
-  private *probe(draft: Draft): Steps {
+  /** Waits for the builds under way, and checks what has been built since the last call, and those other objects. */
+  private *finish(draft: Draft, others: readonly Node[]): Steps {
+    const { builds } = this;
     const { generation, probed } = draft;
-    const fresh = oldestFirst(draft.objects().filter((node) => node.state === State.Ready && !probed.has(node)));
+    for (let [node] = builds.pendingIn(generation); node !== undefined; [node] = builds.pendingIn(generation))
+      yield whenEnded(node);
+    requireSoundNeeds(draft);
+    this.pinned.requireRestartable(generation);
+    if (!this.probes.exist) return;
+    const objects = [...new Set([...draft.objects(), ...others])];
+    const fresh = oldestFirst(objects.filter((node) => node.state === State.Ready && !probed.has(node)));
     for (const node of fresh) probed.set(node, this.probes.run([node], "early", generation));
     const runs = fresh.flatMap((node) => probed.get(node)!);
     if (!isDecided(runs)) yield this.progress.until(() => isDecided(runs) || generation.discarded);
     for (const { failure } of runs) if (failure !== undefined) throw failure;
   }
 
-  /** Builds what code outside singletons will ask of the component. */
-  private *meetDemands(declaration: Declaration, draft: Draft): Steps {
+  /** Builds the component's canary if this swap is for that, edits its entry, or replaces one that was serving. */
+  private *buildCanary(declaration: Declaration, draft: Draft): Steps {
+    const { canaries, visibility } = this;
+    const { generation } = draft;
+    const split = asSplit(visibility.chosenIn(generation, declaration.one) ?? []);
+    if (split === undefined || split.canary.withdrawn || declaration.lifetime !== "singleton") return;
+    const [usual, cell] = split;
+    const isEdited = draft.editsEntryOf(declaration);
+    const wasServing = !draft.isRehearsal && canaries.probed.has(cell.current!);
+    const isDue =
+      draft.change.canaryOf === declaration || (visibility.seen(generation, usual) && (isEdited || wasServing));
+    if (!isDue || canaries.probed.has(visibility.seen(generation, cell)!)) return;
+    draft.blamed = isEdited ? undefined : split.canary;
+    yield* this.ask(cell, generation);
+    const node = this.builder.obtainIn(generation, cell);
+    yield* this.finish(draft, [node]);
+    if (declaration.hasHandle && !isObject(node.awaited)) throw needsObject(split);
+    canaries.probed.add(node);
+    draft.blamed = undefined;
+  }
+
+  /** A factory's `live` asks for the component as a handler's `get` does, but only while its holder stays in use. */
+  private demandOfHolders(declaration: Declaration, draft: Draft): Demand[] {
+    if (declaration.holders.length === 0) return [];
+    const leaving = [...draft.unchosen(), ...exclusiveToCanaries(this.canaries, this.catalog).keys()];
+    const stays = (holder: Node): boolean =>
+      isPending(holder) || this.visibility.seen(draft.generation, holder.cell) === holder;
+    const isHeld = declaration.holders.some((holder) => stays(holder) && !leaving.includes(holder));
+    return isHeld
+      ? [
+          {
+            choice: () => declaration.one,
+            noCandidate: () => declaration.instances.noCandidate(),
+            asked: () => Asked.One | Asked.Required,
+            clearCache: ignore,
+            forget: ignore,
+          },
+        ]
+      : [];
+  }
+
+  /** Builds what those demands will ask of the component. */
+  private *meet(demands: readonly Demand[], declaration: Declaration, draft: Draft): Steps {
     try {
       const excused = draft.change.backTo?.demands ?? Infinity;
-      for (const demand of declaration.demands.filter((each) => this.demands.serials.get(each)! < excused))
+      for (const demand of demands.filter((each) => (this.demands.serials.get(each) ?? 0) < excused))
         for (const cell of this.demanded(declaration, demand, draft)) yield* this.ask(cell, draft.generation);
     } catch (error) {
       const isGone = error instanceof VeranoError && ["MISSING_PROPERTY", "NO_CANDIDATE"].includes(error.code);
@@ -102,8 +160,8 @@ export class Rebuilder {
       if (!(asked & (way === "one" ? Asked.One | Asked.Created : Asked.All))) continue;
       const choice = demand.choice(way);
       if (choice instanceof Cell && choice.current === undefined) continue;
-      const before = choice instanceof Cell ? chosenCells(choice.current) : choice;
-      const after = choice instanceof Cell ? chosenCells(this.builder.obtainIn(generation, choice)) : choice;
+      const before = choice instanceof Cell ? withoutCanary(choice.current) : choice;
+      const after = choice instanceof Cell ? withoutCanary(this.builder.obtainIn(generation, choice)) : choice;
       if (way === "one" && asked & Asked.Required && before.length > 0 && after.length === 0) {
         const error = this.tracker.inGeneration(generation, () => demand.noCandidate());
         throw amendError(error, { advice: "Running code asks for it; to let it go, that code must use optional()." });
@@ -126,13 +184,26 @@ export class Rebuilder {
   }
 }
 
-/** A factory that kept a promise without awaiting it has built a broken object, if that promise was rejected. */
-function requireNoRejectedNeed({ generation }: Draft): void {
-  for (const node of generation.own.values()) {
-    if (!node?.finishedEarly) continue;
-    eachDependency(node, (need) => {
+function withoutCanary(choice: Node | undefined): readonly Cell[] {
+  const cells = chosenCells(choice);
+  return asSplit(cells) === undefined ? cells : cells.slice(0, 1);
+}
+
+/** A factory that kept a promise without awaiting it has built a broken object, if that promise was rejected.
+ * And a component of which `live` has given a handle must stay an object. */
+function requireSoundNeeds(draft: Draft): void {
+  for (const node of draft.objects()) {
+    const requireBuilt = (need: Node): void => {
       if (need.state !== State.Failed || need.serial < node.serial) return;
       throw amendError(need.awaited as VeranoError, { within: node.cell.declaration.name });
-    });
+    };
+    node.lives?.forEach(requireBuilt);
+    if (node.finishedEarly) eachDependency(node, requireBuilt);
+    const { declaration } = node.cell;
+    const isHandled =
+      declaration.isLive &&
+      withoutCanary(draft.generation.own.get(declaration.one) ?? declaration.one.current).includes(node.cell);
+    if (isHandled && node.state === State.Ready && !isObject(node.awaited))
+      throw noHandle(declaration.name, node.awaited);
   }
 }

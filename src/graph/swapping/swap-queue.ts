@@ -5,10 +5,10 @@ import type { Tracker } from "../tracking/tracker.js";
 import type { SwapRequest } from "./change.js";
 import { Swap, type SwapResult, type SwapTools } from "./swap.js";
 
-/** Runs swaps one at a time, in the order asked, and rehearsals while there is no swap. */
+/** Runs swaps one at a time, in the order asked, and rehearsals and the first builds of canaries while there is none. */
 export class SwapQueue {
   private readonly queue: { readonly swap: Swap; readonly onEnd: ((swap: Swap) => void) | undefined }[] = [];
-  private rehearsal: Swap | undefined = undefined;
+  private yielding: Swap | undefined = undefined;
 
   constructor(
     private readonly tools: SwapTools,
@@ -17,7 +17,7 @@ export class SwapQueue {
   ) {}
 
   isBusy(): boolean {
-    return this.queue.length > 0 || this.rehearsal !== undefined;
+    return this.queue.length > 0 || this.yielding !== undefined;
   }
 
   /** Starts the swap at once if it can, so that one with no async factory has ended when this returns. */
@@ -30,28 +30,28 @@ export class SwapQueue {
     return swap;
   }
 
-  /** Runs a rehearsal to its end, beginning anew each time that it has to make way for a swap. */
-  async rehearse(request: SwapRequest): Promise<SwapResult> {
+  /** Runs it to its end, beginning anew each time that it has to make way for a swap of the queue. */
+  async whenIdle(request: SwapRequest, isRehearsal: boolean): Promise<SwapResult> {
     const { progress } = this.tools;
     for (;;) {
       while (this.isBusy() || this.builds.isInBuild()) await progress.until(() => !this.isBusy());
-      const rehearsal = new Swap(request, true, this.tools);
-      this.rehearsal = rehearsal;
-      await this.tracker.outside(() => drive(rehearsal.run()));
-      this.rehearsal = undefined;
+      const swap = new Swap(request, isRehearsal, this.tools);
+      this.yielding = swap;
+      await this.tracker.outside(() => drive(swap.run()));
+      this.yielding = undefined;
       progress.notify();
-      if (!rehearsal.yielded) return rehearsal;
+      if (!swap.yielded) return swap;
     }
   }
 
   abort(): void {
     this.queue[0]?.swap.abort();
-    this.rehearsal?.abort();
+    this.yielding?.abort();
   }
 
   private start(): void {
     const { tracker } = this;
-    if (this.builds.isInBuild() || tracker.outside(() => this.rehearsal?.makeWay()) === false) soon(() => this.start());
+    if (this.builds.isInBuild() || tracker.outside(() => this.yielding?.makeWay()) === false) soon(() => this.start());
     else void tracker.outside(() => drive(this.runAll()));
   }
 

@@ -5,6 +5,7 @@ import type { Progress } from "../../platform/progress.js";
 import { ignore, within } from "../../platform/promises.js";
 import type { Steps } from "../../platform/steps.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
+import type { Canaries } from "../canaries/canaries.js";
 import { patienceOf } from "../closing/hooks.js";
 import type { Catalog } from "../generations/catalog.js";
 import type { Generations } from "../generations/generations.js";
@@ -15,7 +16,16 @@ import type { Settings } from "../model/settings.js";
 import type { SwapLog } from "../model/swap-log.js";
 import type { Starter } from "../starting/starter.js";
 import { unfinishedNeeds } from "../tracking/dependencies.js";
-import { type Change, changeOf, differsIn, forces, isEmpty, reaches, type SwapRequest } from "./change.js";
+import {
+  type Change,
+  changeOf,
+  differsIn,
+  editedEntries,
+  forces,
+  isEmpty,
+  reaches,
+  type SwapRequest,
+} from "./change.js";
 import { Deadline, PATIENCE_MS } from "./deadline.js";
 import type { Draft } from "./draft.js";
 import type { Drafts } from "./drafts.js";
@@ -40,6 +50,7 @@ export interface SwapTools {
   readonly pinned: Pinned;
   readonly drafts: Drafts;
   readonly rebuilder: Rebuilder;
+  readonly canaries: Canaries;
 }
 
 /**
@@ -49,7 +60,7 @@ export interface SwapTools {
 export class Swap implements SwapResult {
   report: ReloadReport | undefined = undefined;
   error: VeranoError | undefined = undefined;
-  /** Whether it is a rehearsal that has made way for a swap, and so has no result. */
+  /** Whether it has made way for another swap, and so has no result. */
   yielded = false;
   private draft: Draft | undefined = undefined;
   private isWaiting = false;
@@ -72,7 +83,7 @@ export class Swap implements SwapResult {
     const { log, phase, settings } = this.tools;
     this.deadline.start();
     try {
-      yield* this.attempt();
+      yield* this.loadAndApply();
     } catch (cause) {
       if (this.isPublished) this.warnOf(cause);
       else this.refuse(cause);
@@ -80,7 +91,7 @@ export class Swap implements SwapResult {
     const closing = this.guarded(() => this.discard());
     if (closing !== undefined) yield closing;
     const error = this.isPublished ? this.request.reason : this.error;
-    if (error !== undefined && !this.isRehearsal && phase.now === "open") {
+    if (error !== undefined && !this.isRehearsal && this.request.canaryOf === undefined && phase.now === "open") {
       log.last = { at: Date.now(), error: { code: error.code, message: error.message } };
       this.guarded(() => settings.observer.emit("reloadFailed", error));
     }
@@ -92,9 +103,9 @@ export class Swap implements SwapResult {
     this.deadline.interrupt(this.tools.phase.closedError("A swap was under way"));
   }
 
-  /** Ends a rehearsal's draft at once, so that a swap can begin. It cannot, and says so, while its code is on the stack. */
+  /** Ends its draft at once, so that another swap can begin. It cannot, and says so, while its code is on the stack. */
   makeWay(): boolean {
-    if (this.draft === undefined && (this.report ?? this.error) !== undefined) return true;
+    if (this.draft === undefined && !this.isPublished && (this.report ?? this.error) !== undefined) return true;
     if (!this.isWaiting) return false;
     this.yielded = true;
     void this.guarded(() => this.discard());
@@ -102,14 +113,41 @@ export class Swap implements SwapResult {
     return true;
   }
 
-  private *attempt(): Steps {
-    const { catalog, generations, settings, starter } = this.tools;
+  /** If only a canary fails, that is withdrawn, and the swap begins anew without it. */
+  private *loadAndApply(): Steps {
+    const { canaries, generations, phase, settings } = this.tools;
     this.requireOpen();
     if (this.request.isWanted?.() === false) return;
     const published = generations.current.snapshot;
-    const change = changeOf(this.request, published, catalog, starter, settings.rebuildAll);
-    if (change.snapshot !== published) settings.reviewer.loaded(change.snapshot, published, this.isRehearsal);
-    if (isEmpty(change)) return this.republish(change.snapshot);
+    const loaded = this.request.load?.(published) ?? published;
+    if (loaded !== published) settings.reviewer.loaded(loaded, published, this.isRehearsal);
+    do {
+      try {
+        return yield* this.apply(loaded, published);
+      } catch (cause) {
+        const canary = this.draft?.blamed;
+        if (canary === undefined || phase.now !== "open" || this.deadline.wasOvertaken) throw cause;
+        canaries.withdraw(canary, cause instanceof VeranoError ? cause : this.failure("Its build failed", cause));
+      }
+      const closing = this.discard();
+      this.deadline.start();
+      if (closing !== undefined) yield* this.wait(closing);
+    } while (this.request.canaryOf === undefined);
+  }
+
+  private *apply(loaded: Snapshot, published: Snapshot): Steps {
+    const { canaries, catalog, settings, starter } = this.tools;
+    const snapshot = canaries.inForce(loaded);
+    const change = changeOf(
+      this.request,
+      snapshot,
+      published,
+      catalog,
+      starter,
+      settings.rebuildAll,
+      canaries.withdrawnCells(),
+    );
+    if (isEmpty(change)) return this.republish(change);
     yield* this.awaitKeptPromises(change);
     const draft = this.tools.drafts.begin(change, this.isRehearsal);
     this.draft = draft;
@@ -137,7 +175,8 @@ export class Swap implements SwapResult {
   }
 
   /** A snapshot whose content is unchanged still replaces the old one, because it records the present state of the files. */
-  private republish(snapshot: Snapshot): void {
+  private republish(change: Change): void {
+    const { snapshot } = change;
     const { catalog, generations, pinned } = this.tools;
     catalog.update();
     const stale = namesOf(pinned.stale(generations.current));
@@ -146,7 +185,7 @@ export class Swap implements SwapResult {
     generations.current.snapshot = snapshot;
     // The eviction of something that was never built is no swap to tell of.
     if (this.request.evicted) this.request.published?.(snapshot, this.report);
-    else this.notePublished(snapshot, stale);
+    else this.notePublished(change, stale);
   }
 
   private publish(draft: Draft): void {
@@ -161,7 +200,8 @@ export class Swap implements SwapResult {
     if (this.isRehearsal) return;
     drafts.publish(draft, (retired) => {
       this.draft = undefined;
-      this.notePublished(change.snapshot, namesOf(stale));
+      this.notePublished(change, namesOf(stale));
+      if (isSilent(change)) return;
       // An edit that only moves lines is published, so that `origin()` stays right, but listeners are not told of it.
       const isForced =
         change.refreshed !== undefined || retired.some(({ cell }) => cell.instance && forces(change, cell));
@@ -170,11 +210,13 @@ export class Swap implements SwapResult {
     });
   }
 
-  private notePublished(snapshot: Snapshot, stale: readonly string[]): void {
-    const { log } = this.tools;
+  private notePublished(change: Change, stale: readonly string[]): void {
+    const { canaries, log } = this.tools;
+    const { snapshot } = change;
     this.isPublished = true;
     log.unapplied = stale;
-    log.last = { at: Date.now(), report: this.report! };
+    if (!isSilent(change)) log.last = { at: Date.now(), report: this.report! };
+    this.guarded(() => canaries.publish(snapshot, editedEntries(change)));
     this.guarded(() => this.request.published?.(snapshot, this.report!));
   }
 
@@ -218,7 +260,7 @@ export class Swap implements SwapResult {
     const { draft, deadline } = this;
     if (draft === undefined) return undefined;
     this.draft = undefined;
-    const closing = this.tools.drafts.discard(draft, deadline.remaining());
+    const closing = this.tools.drafts.discard(draft, draft.blamed === undefined ? deadline.remaining() : 0);
     // The next swap may need what these objects hold, such as a port; but a closer that hangs must not keep it waiting.
     const { background = false } = this.request;
     const patience = background ? PATIENCE_MS : patienceOf(this.tools.settings);
@@ -229,4 +271,9 @@ export class Swap implements SwapResult {
     const { phase } = this.tools;
     if (phase.now !== "open" || this.yielded) throw phase.closedError("A swap was asked for");
   }
+}
+
+/** Whether it only builds a canary that the configuration had already, which is no swap to tell of. */
+function isSilent({ canaryOf, keys }: Change): boolean {
+  return canaryOf !== undefined && keys.length === 0;
 }

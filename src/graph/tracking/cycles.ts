@@ -12,7 +12,8 @@ export function waitingChain(from: Node, target: Node): Node[] | undefined {
       for (let on: Node | undefined = node; on; on = reachedFrom.get(on)) chain.unshift(on);
       return chain;
     }
-    for (const need of node.needs ?? []) if (isUnsettled(need) && !reachedFrom.has(need)) reachedFrom.set(need, node);
+    for (const need of [...(node.needs ?? []), ...(node.lives ?? [])])
+      if (isUnsettled(need) && !reachedFrom.has(need)) reachedFrom.set(need, node);
   }
   return undefined;
 }

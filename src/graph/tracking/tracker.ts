@@ -119,9 +119,9 @@ export class Tracker {
   }
 
   /** Makes a place for a hook, which must be given to `leave` when the hook has ended. */
-  enter(generation: Generation | undefined, tracked: boolean): PlainPlace {
+  enter(generation: Generation | undefined, tracked: boolean, starting?: string): PlainPlace {
     this.beginPlace();
-    return new PlainPlace(generation, tracked);
+    return new PlainPlace(generation, tracked, starting);
   }
 
   leave(place: PlainPlace): void {

@@ -1,7 +1,18 @@
+import type { CanaryRule } from "../../files/canary-rule.js";
 import type { SourceKind } from "./source-kind.js";
+
+/** A canary, and where it is written. */
+export interface CanaryEntry extends CanaryRule {
+  readonly origin: string;
+}
+
+/** By the name of the entry. */
+export type CanaryEntries = ReadonlyMap<string, CanaryEntry>;
 
 /** One namespace at one moment, with its layers merged and its placeholders expanded. It never changes. */
 export interface Table {
+  /** For the entries of qualifiers.xml: their canaries, as written. */
+  readonly canaries?: CanaryEntries;
   get(key: string): string | undefined;
   /** The keys that can be listed. `get` may know more: those that only the environment has. */
   keys(): Iterable<string>;

@@ -1,4 +1,5 @@
 import type { Table } from "../model/table.js";
+import type { Snapshot } from "../snapshots/snapshot.js";
 import type { TrackedTable } from "../views/access.js";
 
 export type Reading = (table: TrackedTable) => unknown;
@@ -9,7 +10,7 @@ export interface Read {
   /** The key whose change may change the answer; `undefined` when any key of the namespace may. */
   readonly key: string | undefined;
   /** Repeats the read on another table; `undefined` if the read was simply of the value of `key`. */
-  readonly question: ((table: Table, id: string) => string | undefined) | undefined;
+  readonly question: ((table: Table, id: string, snapshot: Snapshot) => string | undefined) | undefined;
   /** Identifies the question, so that a repeated one is not recorded again. */
   readonly id: string | undefined;
   readonly answer: string | undefined;

@@ -7,7 +7,7 @@ import type { KeyLog, Read, Reader } from "./read.js";
 export function stillHolds(read: Read, snapshot: Snapshot): boolean {
   const table = snapshot.table(read.namespace);
   try {
-    return (read.question ? read.question(table, read.id!) : table.get(read.key!)) === read.answer;
+    return (read.question ? read.question(table, read.id!, snapshot) : table.get(read.key!)) === read.answer;
   } catch {
     // A user's own Props may throw. Counting that as a change reruns the factory, where the error can be reported.
     return false;

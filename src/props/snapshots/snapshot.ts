@@ -1,7 +1,8 @@
 import type { VeranoError } from "../../errors/verano-error.js";
+import { textOfRule } from "../../files/canary-rule.js";
 import { LayeredTable } from "../layers/layered-table.js";
 import { QUALIFIERS } from "../model/namespaces.js";
-import type { Table } from "../model/table.js";
+import type { CanaryEntries, Table } from "../model/table.js";
 import { Redaction } from "../secrets/redaction.js";
 import { SecretMemory } from "../secrets/secret-memory.js";
 import type { FileSet } from "../sources/file-set.js";
@@ -15,19 +16,24 @@ const EMPTY: Table = new LayeredTable(
   () => "The context has no such namespace: check its name, or give it to the context.",
 );
 
+const NO_CANARIES: CanaryEntries = new Map();
+
 /** All namespaces at one moment. It never changes. */
 export class Snapshot {
   /** The warnings about its files that the snapshot before it did not have. */
   readonly warnings: readonly VeranoError[];
+  /** The canaries that are in force: those that are written, but for any that is withdrawn. */
+  readonly canaries: CanaryEntries;
   readonly #loaded: ReadonlyMap<string, LoadResult>;
   readonly #files: FileSet;
   /** Shared by all snapshots of one context. */
   readonly #memory: SecretMemory;
   #redaction: Redaction | undefined;
 
-  constructor(loaded: ReadonlyMap<string, LoadResult>, files: FileSet, previous?: Snapshot) {
+  constructor(loaded: ReadonlyMap<string, LoadResult>, files: FileSet, previous?: Snapshot, canaries?: CanaryEntries) {
     this.#loaded = loaded;
     this.#files = files;
+    this.canaries = canaries ?? this.writtenCanaries();
     this.#memory = previous ? previous.#memory : new SecretMemory();
     for (const { table } of loaded.values()) this.#memory.attachTo(table);
     if (previous && [...loaded].some(([namespace, { table }]) => table !== previous.table(namespace))) {
@@ -40,6 +46,17 @@ export class Snapshot {
   /** The same properties as the successor of a later snapshot, whose secrets then stay masked. */
   after(later: Snapshot): Snapshot {
     return new Snapshot(this.#loaded, this.#files, later);
+  }
+
+  writtenCanaries(): CanaryEntries {
+    return this.table(QUALIFIERS).canaries ?? NO_CANARIES;
+  }
+
+  /** The same properties, as if the canaries of those entries were not written. */
+  withoutCanaries(entries: ReadonlySet<string>): Snapshot {
+    const kept = [...this.writtenCanaries()].filter(([entry]) => !entries.has(entry));
+    const isSame = kept.length === this.canaries.size && kept.every(([entry]) => this.canaries.has(entry));
+    return isSame ? this : new Snapshot(this.#loaded, this.#files, this, new Map(kept));
   }
 
   allWarnings(): VeranoError[] {
@@ -58,6 +75,11 @@ export class Snapshot {
       const change = tableChange(previous.table(namespace), this.table(namespace));
       if (change) changes.set(namespace, change);
     }
+    const edited = [...this.canaries.keys(), ...previous.canaries.keys()].filter(
+      (entry) => textOfRule(this.canaries.get(entry)) !== textOfRule(previous.canaries.get(entry)),
+    );
+    const { keys = [], exhaustive = true } = changes.get(QUALIFIERS) ?? {};
+    if (edited.length > 0) changes.set(QUALIFIERS, { keys: [...new Set([...keys, ...edited])], exhaustive });
     return changes;
   }
 

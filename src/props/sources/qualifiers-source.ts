@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { parseQualifiers } from "../../files/qualifiers-format.js";
 import { KeyLayer } from "../layers/layer.js";
 import { LayeredTable } from "../layers/layered-table.js";
-import { ResourcesFolder, type FileLocation } from "./resources-folder.js";
+import { type FileLocation, ResourcesFolder } from "./resources-folder.js";
 import { hasInputs, type LoadResult, type LoadState, type Source } from "./source.js";
 
 /** A qualifiers.xml: a file named outright, or the one in the resources folder, which the `app` namespace may name. */
@@ -24,8 +24,13 @@ export class QualifiersSource implements Source {
     const inputs = [this, parsed, files.standIn];
     if (hasInputs(previous, inputs)) return previous;
     const name = basename(path);
-    const layers = parsed ? [new KeyLayer("file", parsed.entries, ({ line }) => `${name}:${line}${suffix}`)] : [];
+    const originOf = ({ line }: { line: number }): string => `${name}:${line}${suffix}`;
+    const layers = parsed ? [new KeyLayer("file", parsed.entries, originOf)] : [];
+    const canaries = new Map(
+      Array.from(parsed?.canaries ?? [], ([entry, rule]) => [entry, { ...rule, origin: originOf(rule) }]),
+    );
     const advice = (key: string): string => `Add <class name="${key}"><qualifier>…</qualifier></class> to ${shown}.`;
-    return { table: new LayeredTable(layers, advice), inputs, paths: files.isLocal(file) ? [path] : [] };
+    const table = Object.assign(new LayeredTable(layers, advice), { canaries });
+    return { table, inputs, paths: files.isLocal(file) ? [path] : [] };
   }
 }

@@ -1,7 +1,7 @@
 import { asDoubt } from "../../errors/doubt.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import { QUALIFIERS } from "../model/namespaces.js";
-import type { Table } from "../model/table.js";
+import type { CanaryEntries, CanaryEntry, Table } from "../model/table.js";
 
 /** Each table's entry names, by the handle that a component's name is looked up with. */
 const byHandle = new WeakMap<Table, Map<string, string[]>>();
@@ -45,6 +45,12 @@ export function entryFor(table: Table, component: string): { qualifier: string; 
     `Two entries apply to ${component} and disagree: "${entry!.qualifier}" (${entry!.origin}) and "${rival.qualifier}" ` +
       `(${rival.origin}). Remove one, or give each class its full name as its static componentName.`,
   );
+}
+
+/** The canary that applies to a component, found by name as `entryFor` finds its entry. */
+export function canaryFor(canaries: CanaryEntries, component: string): CanaryEntry | undefined {
+  if (canaries.size === 0) return undefined;
+  return canaries.get(component) ?? [...canaries].find(([entry]) => appliesTo(entry, component))?.[1];
 }
 
 /** A warning for each entry that misses the component only by letter case. */

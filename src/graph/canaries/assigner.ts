@@ -1,0 +1,72 @@
+import { ignore } from "../../platform/promises.js";
+import { isInShare } from "../../requests/share.js";
+import { countFailure } from "../../requests/tally.js";
+import type { Generations } from "../generations/generations.js";
+import type { Visibility } from "../generations/visibility.js";
+import type { Split } from "../model/canary.js";
+import type { Cell } from "../model/cell.js";
+import type { Node } from "../model/node.js";
+import type { Place } from "../model/place.js";
+import { isAlive, type Scope } from "../model/scope.js";
+import type { Assignment } from "../model/tracked-request.js";
+import type { RequestOptions } from "../scopes/request-options.js";
+import type { Starter } from "../starting/starter.js";
+import type { Canaries } from "./canaries.js";
+
+/** Gives each request its side of a canary, once, at its first use of the component. */
+export class Assigner {
+  /** The objects of canaries that are known to have started. */
+  private readonly started = new WeakSet<Node>();
+
+  constructor(
+    private readonly canaries: Canaries,
+    private readonly generations: Generations,
+    private readonly visibility: Visibility,
+    private readonly starter: Starter,
+    private readonly options: RequestOptions,
+  ) {}
+
+  /** The cell for code in the place. A singleton's factory, and code in no scope, get the usual one. */
+  cellFor(split: Split, place: Place | undefined): Cell {
+    const [usual, cell] = split;
+    const scope = place?.scope;
+    this.canaries.bringUp(cell.declaration);
+    if (!isAlive(scope)) return usual;
+    const known = scope.request.assignments?.find(({ canary }) => canary === split.canary);
+    return (known ?? this.assign(split, scope)).getsCanary ? cell : usual;
+  }
+
+  private assign(split: Split, scope: Scope): Assignment {
+    const { canary } = split;
+    const assignment: Assignment = { canary, getsCanary: false, fail: ignore };
+    // It is noted first, as the option `subject` may itself use the component.
+    scope.request.assignments ??= [];
+    scope.request.assignments.push(assignment);
+    if (canary.withdrawn) return assignment;
+    assignment.getsCanary = this.isServing(split[1], scope) && this.isChosen(split, scope);
+    const ticket = (assignment.getsCanary ? canary.comparison.suspect : canary.comparison.usual).begin();
+    assignment.fail = () => {
+      countFailure(ticket);
+      this.canaries.lookSoon();
+    };
+    this.canaries.lookSoon();
+    return assignment;
+  }
+
+  private isChosen({ canary, rule }: Split, scope: Scope): boolean {
+    const subject = this.options.subject(scope);
+    if (subject === undefined && scope.subject !== undefined) return false;
+    return rule.subjects.has(subject!) || isInShare(rule.percent, canary.component, rule.qualifier, subject);
+  }
+
+  /** A singleton serves once it is built, probed and started. */
+  private isServing(cell: Cell, scope: Scope): boolean {
+    if (cell.declaration.lifetime === "scoped") return true;
+    const node = this.visibility.seen(this.generations.seenFrom(scope), cell);
+    if (!node || !this.canaries.probed.has(node)) return false;
+    if (this.started.has(node)) return true;
+    if (node.start?.began === false || this.starter.obstacle([node], false) !== undefined) return false;
+    this.started.add(node);
+    return true;
+  }
+}
