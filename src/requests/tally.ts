@@ -8,7 +8,7 @@ export type Ticket = readonly RequestCounts[];
 
 /** The requests that began in one stretch of time. */
 interface Period extends RequestCounts {
-  readonly since: number;
+  since: number;
 }
 
 export function countFailure(ticket: Ticket): void {
@@ -64,12 +64,15 @@ export class Tally {
     return parts;
   }
 
-  /** Gives a function that makes the tally forget the requests that begin from now until its call. */
+  /** Gives a function that makes the tally forget the requests that begin from now until its call, and that time too. */
   mark(): () => void {
     this.closePeriod();
     const { older, recent } = this;
+    const ages = recent.map(({ since }) => this.period.since - since);
     return () => {
       this.closePeriod();
+      // In place, as tickets hold these periods.
+      for (const [at, period] of recent.entries()) period.since = this.period.since - ages[at]!;
       this.older = older;
       this.recent = recent;
     };

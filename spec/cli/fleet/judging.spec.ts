@@ -94,6 +94,14 @@ describe("What verano fleet knows of its members", () => {
       expect(await back("rollback 3")).to.equal(30);
     });
 
+    it("does not return to files that a rollback has replaced, under an earlier number", async () => {
+      const price = await fleet.member();
+      await pushAll(5, 10, 20, 10, 20);
+      await fleet.run("rollback");
+      await fleet.run("rollback");
+      expect(price()).to.equal(5);
+    });
+
     it("goes on from a release that was named, and knows the rollbacks of an earlier Verano", async () => {
       const price = await fleet.member();
       await pushAll(10, 20, 30, 40);

@@ -4,6 +4,7 @@ import { differenceLines } from "../../../src/cli/fleet/difference-text.js";
 import { Progress } from "../../../src/cli/fleet/progress.js";
 import { Screen } from "../../../src/cli/fleet/screen.js";
 import { remarks } from "../../../src/cli/fleet/wording.js";
+import { Fleet } from "../../fleet/rules/fleet.js";
 
 const plain = (_, text) => text;
 const wave = { number: 1, of: 3 };
@@ -80,6 +81,29 @@ describe("What a push shows", () => {
     view.progress.end(true);
     expect(view.lines()[0]).to.equal("✗ wave 1/3   no member stayed on the release");
   });
+
+  it("does not speak of health when a wave fails with every member healthy", () => {
+    const view = watched(80);
+    view.progress.tell({ type: "progress", step: "confirm", wave, done: 2, total: 2 });
+    view.progress.tell({ type: "failed", faults: [] });
+    expect(view.lines()[0]).to.equal("✗ wave 1/3   ended with 2 members on the release");
+  });
+
+  for (const [isChanged, line] of [
+    [true, /^✓ wave 2\/2 +1 member on the release, healthy for 1s, but the changed members .* have left/m],
+    [false, /^✗ wave 1\/1 +no member that the release changes stayed on it/m],
+  ])
+    it(`says that a wave's only changed member has closed, with ${isChanged ? "another" : "no other"} on the release`, async () => {
+      const [view, fleet] = [watched(80), await Fleet.of(2)];
+      fleet.members[0].isChanged = isChanged;
+      const command = fleet.begin("a", { bakeMs: 1000 });
+      await fleet.untilOn(1, 2);
+      fleet.clock.after(300, () => void fleet.members[1].close());
+      const { ok } = await command.end();
+      for (const event of command.events) view.progress.tell(event);
+      view.progress.end(ok);
+      expect(view.lines().join("\n")).to.match(line);
+    });
 
   it("counts the requests that a bake goes on for, and tells how long it took in all", () => {
     const view = watched(80);

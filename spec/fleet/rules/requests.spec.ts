@@ -61,6 +61,28 @@ describe("a release that makes requests fail", () => {
     expect(blamed(await fleet.push("a"))).to.eql(["the push REVERTED"]);
   });
 
+  it("is undone in a later wave if its failures take longer than a bake", async () => {
+    const fleet = await Fleet.of(8);
+    for (const member of fleet.members) member.serve(10, on(1), { batch: 5, failureMs: 31_000 });
+    await fleet.clock.advance(20_000);
+    const result = await fleet.push("a");
+    expect([blamed(result), fleet.who("swapped", 1)]).to.eql([["the push REVERTED"], ["m1", "m2"]]);
+    expect(result.faults[0].message).to.include("failed on the release in wave 1");
+  });
+
+  it("is judged by the minute before a push that was undone, however long that ran", async () => {
+    const fleet = await busy(
+      1,
+      (_, { clock }) =>
+        (release) =>
+          on(2)(release) || (on(1)(release) && clock.now() > 110_000),
+    );
+    expect(await fleet.push("a", { bakeMs: 120_000 })).to.include({ ok: false });
+    const again = fleet.begin("b");
+    expect(blamed(await again.end())).to.eql(["the push REVERTED"]);
+    expect(lastCounts(again).before.total).to.be.within(400, 420);
+  });
+
   it("is not hidden by the requests of members that it does not change", async () => {
     const fleet = await Fleet.of(2);
     const fails = every(10);
@@ -136,6 +158,22 @@ describe("a harmless release", () => {
       expect((await command.end()).faults, `from ${startMs} ms`).to.eql([]);
     }
   });
+
+  for (const [when, deed] of [
+    ["while", "swapping"],
+    ["just after", "swapped"],
+  ])
+    it(`is not convicted by a short outage of all ${when} a member of the second wave swaps slowly`, async () => {
+      let isOut = false;
+      const fleet = await busy(8, () => () => isOut, 100);
+      fleet.members[1].takes = (step) => (step === "swap" ? 1500 : 1);
+      fleet.onDeed = ({ what, member }) => {
+        if (what !== deed || member !== "m2") return;
+        isOut = true;
+        fleet.clock.after(1500, () => (isOut = false));
+      };
+      expect((await fleet.push("a", { bakeMs: 5000 })).faults).to.eql([]);
+    });
 
   it("is undone by an outage in the last wave, where only the past is left to compare with", async () => {
     const fleet = await busy(3, (_, fleet) => () => fleet.running().every((release) => release === 1));

@@ -70,6 +70,14 @@ describe("the waves of a release that changes only some members", () => {
     expect(fleet.running()).to.eql([1, 1, 1, 1, 1, 1]);
   });
 
+  it("do not begin, or blame the release, if those have left", async () => {
+    const fleet = await Fleet.of(3);
+    for (const member of fleet.members.slice(1)) member.isChanged = false;
+    fleet.onDeed = ({ what, member }) => void (what === "rehearsed" && member === "m2" && fleet.members[0].close());
+    expect((await fleet.push("a")).faults[0].message).to.include("that the release changes have left");
+    expect(fleet.who("swapped", 1)).to.eql([]);
+  });
+
   it("are the usual ones if it changes none", async () => {
     const fleet = await Fleet.of(3);
     for (const member of fleet.members) member.isChanged = false;

@@ -28,6 +28,7 @@ interface Row {
   requests?: WaveRequests;
   /** How many requests a bake whose time is up still goes on for. */
   least?: number | undefined;
+  desertedBy?: "wave" | "all" | undefined;
 }
 
 /** Shows the stages of a push: each as a live line and then its outcome on a terminal, and as plain lines in a log. */
@@ -47,6 +48,7 @@ export class Progress {
     else if (event.type === "doubt") this.doubts.push(event.doubt);
     else if (event.type === "requests") this.count(event.wave, event.counts);
     else if (event.type === "prolonged") this.prolong(event.least);
+    else if (event.type === "deserted" && this.row) this.row.desertedBy = event.by;
     else if (event.type === "failed") this.end(false);
     else if (event.type === "progress" || event.type === "bake") this.advance(event);
   }
@@ -71,7 +73,7 @@ export class Progress {
       const { step } = row;
       // The members need not all come back, or follow, for these steps to end.
       const isWait = step.type === "progress" && (step.step === "back" || step.step === "follow");
-      const isOk = isWait ? step.done === step.total : ok && !isDeserted(step);
+      const isOk = isWait ? step.done === step.total : ok && !isDeserted(step) && row.desertedBy !== "all";
       const counts = row.requests ? `; ${requestsText(row.requests)}` : "";
       this.outcome(isOk, row.label, this.summary(row, isOk) + counts, this.now() - row.since);
     }
@@ -101,6 +103,7 @@ export class Progress {
     if (!isNew) return;
     row.stepSince = this.now();
     row.least = undefined;
+    row.desertedBy = undefined;
     if (this.screen.isLive) this.screen.live((width) => this.liveLine(row, width));
     else if (step.type === "bake")
       this.screen.print(`${label}: baking for ${duration(step.ms)} on ${counted(step.members, "member")}`);
@@ -108,15 +111,20 @@ export class Progress {
       this.screen.print(`${label}: ${STEPS[step.step].doing} ${counted(step.total - step.done, "member")}`);
   }
 
-  private summary({ step, stepSince, bakedMs }: Row, ok: boolean): string {
+  private summary({ step, stepSince, bakedMs, desertedBy }: Row, ok: boolean): string {
     if (step.type === "bake") return `ended ${duration(this.now() - stepSince)} into a bake of ${duration(step.ms)}`;
     const { done, total } = step;
     if (isDeserted(step)) return "no member stayed on the release";
+    if (desertedBy === "all") return "no member that the release changes stayed on it";
+    // The cause need not be their health.
+    if (!ok && step.step === "confirm") return `ended with ${counted(total, "member")} on the release`;
     if (!ok) return `${done} of ${counted(total, "member")} ${STEPS[step.step].done}`;
     if (step.step === "back") return "every member is on the stable release";
     if (step.step === "follow") return `waited for ${counted(total, "member")}`;
     if (step.step === "rehearsal") return `${counted(done, "member")} built the release`;
-    return `${counted(done, "member")} on the release, healthy${bakedMs > 0 ? ` for ${duration(bakedMs)}` : ""}`;
+    const baked = bakedMs > 0 ? ` for ${duration(bakedMs)}` : "";
+    const left = desertedBy === "wave" ? ", but the changed members that this wave added have left" : "";
+    return `${counted(done, "member")} on the release, healthy${baked}${left}`;
   }
 
   /** It has no text of a member's or a file's, so each character is one column. In a narrow window the bar goes first. */

@@ -48,6 +48,12 @@ const files: Test = (value) =>
   );
 const failure = shaped<Failure>({ code: text, message: text });
 const requestCounts = shaped<RequestCounts>({ total: count, failed: count });
+const waveRequests = shaped<RequestsReport>({
+  wave: count,
+  before: optional(requestCounts),
+  during: requestCounts,
+  inBake: optional(requestCounts),
+});
 const probeFailures = listOf(shaped<ProbeFailures[number]>({ component: text, message: text }));
 const RELEASE_ID: Shape<ReleaseId> = { release: count, hash: text };
 
@@ -92,9 +98,8 @@ const SHAPES: { readonly [Kind in keyof Records]: Shape<Records[Kind]> } = {
         unapplied: optional(listOf(text)),
         unchanged: optional(flag),
         doubts: optional(listOf(failure)),
-        requests: optional(
-          shaped<RequestsReport>({ wave: count, before: optional(requestCounts), during: requestCounts }),
-        ),
+        requests: optional(waveRequests),
+        earlierRequests: optional(listOf(waveRequests)),
         error: optional(failure),
         confirmed: count,
         dropped: optional(flag),

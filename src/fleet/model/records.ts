@@ -42,8 +42,10 @@ export interface RequestsReport {
   readonly wave: number;
   /** Those of the minute before it swapped. It is absent while the member is on the stable release. */
   readonly before?: RequestCounts | undefined;
-  /** Those since the wave began, or since its swap in this wave. On the stable release, the bake begins them anew. */
+  /** Those since the wave began, or since its swap in this wave. */
   readonly during: RequestCounts;
+  /** On the stable release, the part of those since the bake began. */
+  readonly inBake?: RequestCounts | undefined;
 }
 
 /** How far one member has got in one rollout. */
@@ -58,6 +60,8 @@ export interface TrialReport {
   /** What the rehearsal found doubtful. */
   readonly doubts?: readonly Failure[] | undefined;
   readonly requests?: RequestsReport | undefined;
+  /** Those of the waves that are over, which may still fail. */
+  readonly earlierRequests?: readonly RequestsReport[] | undefined;
   /** Why it refused the release, or the first probe that failed on it. */
   readonly error?: Failure | undefined;
   /** The last request to confirm its health that it has met. */

@@ -84,6 +84,8 @@ export type PushEvent =
   | { readonly type: "requests"; readonly wave: number; readonly counts: WaveRequests }
   /** The time of the bake is up, and it goes on until the release has served that many requests. */
   | { readonly type: "prolonged"; readonly least: number }
+  /** Of the members that the release changes, those that this wave has added have left, or all that had taken it. */
+  | { readonly type: "deserted"; readonly by: "wave" | "all" }
   | { readonly type: "doubt"; readonly doubt: Fault }
   | { readonly type: "warning"; readonly warning: Fault }
   | { readonly type: "note"; readonly member: string; readonly message: string }

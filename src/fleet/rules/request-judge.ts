@@ -11,8 +11,8 @@ export const SUSPICION_MS = 1250;
 export class RequestJudge {
   /** By wave, and then by member. A member that has gone keeps its entry. */
   private readonly waves = new Map<number, Map<string, RequestsReport>>();
-  /** Since when the release has looked worse at every look, and its counts then. */
-  private suspicion: { readonly since: number; readonly release: RequestCounts } | undefined = undefined;
+  /** By wave: since when the release has looked worse in it at every look, and its counts then. */
+  private readonly suspicions = new Map<number, { readonly since: number; readonly release: RequestCounts }>();
 
   constructor(
     private readonly clock: Clock,
@@ -36,31 +36,42 @@ export class RequestJudge {
   }
 
   isSuspicious(): boolean {
-    return this.suspicion !== undefined;
+    return this.suspicions.size > 0;
   }
 
   /**
-   * Throws if the release is clearly worse. An outage of all shows first in whoever reports first, so a suspicion must
-   * last until the others have reported too, and the counts that raised it must be worse than their later ones.
+   * Throws if the release is clearly worse in any wave so far, as a request may fail long after its wave. Each is judged
+   * by itself, since the stable release that excuses an outage in the first is gone by the last.
    */
-  judge(wave: number): void {
+  judge(current: number): void {
+    for (const wave of this.waves.keys()) {
+      if (!this.isConvicted(wave)) continue;
+      throw pushFailure("REVERTED", verdictOn(this.countsOf(wave), wave === current ? "" : ` in wave ${wave}`));
+    }
+  }
+
+  /**
+   * An outage of all shows first in whoever reports first, so a suspicion must last until the others have reported too,
+   * and the counts that raised it must be worse than their later ones.
+   */
+  private isConvicted(wave: number): boolean {
     const reports = this.reportsOf(wave);
-    const counts = sumsOf(reports);
-    const { release, before, stable } = counts;
+    const { release, before } = sumsOf(reports);
     const isWorse =
       isClearlyWorse(release, before) &&
       isClearlyWorse(release, weighted(reports, before)) &&
-      !isExcused(release, stable);
-    const { suspicion } = this;
-    if (!isWorse) this.suspicion = undefined;
-    else if (suspicion === undefined) this.suspect(release);
-    else if (this.clock.now() - suspicion.since < SUSPICION_MS) return;
-    else if (isExcused(suspicion.release, stable)) this.suspect(release);
-    else throw pushFailure("REVERTED", verdictOn(counts));
+      !isExcused(release, reports);
+    const suspicion = this.suspicions.get(wave);
+    if (!isWorse) this.suspicions.delete(wave);
+    else if (suspicion === undefined) this.suspect(wave, release);
+    else if (this.clock.now() - suspicion.since < SUSPICION_MS) return false;
+    else if (isExcused(suspicion.release, reports)) this.suspect(wave, release);
+    else return true;
+    return false;
   }
 
-  private suspect(release: RequestCounts): void {
-    this.suspicion = { since: this.clock.now(), release };
+  private suspect(wave: number, release: RequestCounts): void {
+    this.suspicions.set(wave, { since: this.clock.now(), release });
     // A real timer can fire a little early.
     this.clock.after(SUSPICION_MS + 10, this.lookAgain);
   }
@@ -78,9 +89,13 @@ function sumsOf(reports: readonly RequestsReport[]): WaveRequests {
   };
 }
 
-/** Whether the stable release has served as many requests, and has done no clearly better. */
-function isExcused(release: RequestCounts, stable: RequestCounts): boolean {
-  return stable.total >= release.total && !isClearlyWorse(release, stable);
+/**
+ * Whether the stable release has served as many requests, and has done no clearly better, in the wave or in its bake.
+ * The bake alone would miss an outage during the swaps, and their time would make a later outage look milder.
+ */
+function isExcused(release: RequestCounts, reports: readonly RequestsReport[]): boolean {
+  const sides = [sumsOf(reports).stable, sumOf(reports.flatMap(({ inBake }) => inBake ?? []))];
+  return sides.some((stable) => stable.total >= release.total && !isClearlyWorse(release, stable));
 }
 
 /**
@@ -99,10 +114,10 @@ function weighted(reports: readonly RequestsReport[], baseline: RequestCounts): 
   return { total: baseline.total, failed: Math.round((baseline.total * expected) / total) };
 }
 
-function verdictOn({ release, before, stable }: WaveRequests): string {
+function verdictOn({ release, before, stable }: WaveRequests, when: string): string {
   const meanwhile = stable.total > 0 ? `, and ${failedOf(stable)} on the stable release meanwhile` : "";
   return (
-    `${failedOf(release)} requests failed on the release, against ${failedOf(before)} on the same members before it${meanwhile}. ` +
+    `${failedOf(release)} requests failed on the release${when}, against ${failedOf(before)} on the same members before it${meanwhile}. ` +
     "Correct the files, and push again. If the failures are meant, or have another cause, add --ignore-requests."
   );
 }

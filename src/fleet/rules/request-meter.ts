@@ -1,20 +1,23 @@
 import { type RequestCounts, sumOf } from "../../requests/counts.js";
 import type { Tally } from "../../requests/tally.js";
+import type { RequestsReport } from "../model/records.js";
 import type { Trial } from "./trial.js";
 
 /** The counts of one member in one wave. */
 interface Stretch {
   readonly trial: Trial;
   readonly wave: number;
-  readonly baking: boolean | undefined;
   /** The minute before its swap to the trial's release, once that is published. */
   readonly before: readonly RequestCounts[] | undefined;
   readonly during: RequestCounts;
+  inBake?: RequestCounts;
 }
 
 /** Counts a member's requests for a push, anew in each wave, so that all members count over the same time. */
 export class RequestMeter {
   private stretch: Stretch | undefined = undefined;
+  /** Those of the same trial's earlier waves. They gain no request, but later failures of theirs. */
+  private earlier: Stretch[] = [];
   /** Takes the requests of the running release out of every later baseline. */
   private forgetRelease: () => void;
 
@@ -25,12 +28,10 @@ export class RequestMeter {
 
   /** Hears of each read of the rollout. */
   follow(trial: Trial | undefined): void {
+    if (this.stretch === undefined || this.stretch.trial !== trial) this.begin(trial, undefined);
+    else if (this.stretch.wave !== this.stretch.trial.rollout.wave) this.begin(trial, this.stretch.before);
     const { stretch } = this;
-    if (stretch === undefined || stretch.trial !== trial) return this.begin(trial, undefined);
-    const { wave, baking } = stretch.trial.rollout;
-    // While the wave swapped, only the stable release served. That time would make a later outage look milder on it.
-    const hasHeadStart = stretch.before === undefined && baking !== stretch.baking;
-    if (wave !== stretch.wave || hasHeadStart) this.begin(trial, stretch.before);
+    if (stretch?.trial.rollout.baking && stretch.before === undefined) stretch.inBake ??= this.requests.follow();
   }
 
   /** Hears the very moment at which a release is published: that of `trial`, or else the stable one. */
@@ -45,14 +46,22 @@ export class RequestMeter {
   /** Puts the counts in the trial's report. Between two calls they stand still there, and so cause no write. */
   read(): void {
     if (this.stretch === undefined) return;
-    const { trial, wave, before, during } = this.stretch;
-    trial.requests = { wave, before: before && sumOf(before), during: { ...during } };
+    const { trial } = this.stretch;
+    trial.requests = reportOf(this.stretch);
+    trial.earlierRequests = this.earlier.map(reportOf);
   }
 
   private begin(trial: Trial | undefined, before: Stretch["before"]): void {
-    if (this.stretch !== undefined) this.requests.unfollow(this.stretch.during);
-    const { wave, baking } = trial?.rollout ?? {};
-    this.stretch =
-      trial && wave !== undefined ? { trial, wave, baking, before, during: this.requests.follow() } : undefined;
+    const { stretch, requests } = this;
+    const wave = trial?.rollout.wave;
+    if (stretch) requests.unfollow(stretch.during);
+    if (stretch?.inBake) requests.unfollow(stretch.inBake);
+    if (stretch === undefined || stretch.trial !== trial) this.earlier = [];
+    else if (stretch.wave !== wave) this.earlier.push(stretch);
+    this.stretch = trial && wave !== undefined ? { trial, wave, before, during: requests.follow() } : undefined;
   }
+}
+
+function reportOf({ wave, before, during, inBake }: Stretch): RequestsReport {
+  return { wave, before: before && sumOf(before), during: { ...during }, inBake: inBake && { ...inBake } };
 }

@@ -63,11 +63,19 @@ export class Stages {
     for (const [index, total] of totals.entries()) {
       // If all the members of a wave go before its bake ends, the next in line take their places.
       for (let wave = await this.nextWave(total); wave.length > 0; wave = await this.nextWave(total)) {
+        const isTrying = this.hasWitness(wave);
+        if (!isTrying && this.stage === "rehearsal") break;
         await this.runWave(wave, { number: index + 1, of: totals.length }, bakeOf(this.plan, total, members));
         isProven = this.hasWitness(this.swapped());
         if (this.hasWitness(wave)) break;
+        if (isTrying || !isProven) this.tell({ type: "deserted", by: isProven ? "wave" : "all" });
       }
     }
+    if (this.stage === "rehearsal")
+      throw pushFailure(
+        "UNREACHABLE",
+        "The members that the release changes have left before its first wave, so none could try it. Push again when one is running.",
+      );
     if (!isProven)
       throw pushFailure(
         "UNREACHABLE",
@@ -195,8 +203,8 @@ export class Stages {
   private judgeWave(wave: number): void {
     const { judge, plan, roster } = this;
     for (const { report } of roster.witnesses()) {
-      const requests = roster.trialOf(report)?.requests;
-      if (requests !== undefined) judge.note(report.id, requests);
+      const { requests = [], earlierRequests = [] } = roster.trialOf(report) ?? {};
+      for (const counts of earlierRequests.concat(requests)) judge.note(report.id, counts);
     }
     this.tell({ type: "requests", wave, counts: judge.countsOf(wave) });
     roster.requireStaying(this.id, this.swapUpTo);

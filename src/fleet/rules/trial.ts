@@ -24,6 +24,7 @@ export class Trial {
   unchanged = false;
   doubts: readonly Failure[] = [];
   requests: RequestsReport | undefined = undefined;
+  earlierRequests: readonly RequestsReport[] = [];
   refusal: Failure | undefined = undefined;
   private probeFailure: Failure | undefined = undefined;
   confirmed = 0;
@@ -70,7 +71,7 @@ export class Trial {
   }
 
   report(): TrialReport {
-    const { failing, unapplied, doubts, requests, confirmed } = this;
+    const { failing, unapplied, doubts, requests, earlierRequests, confirmed } = this;
     return {
       id: this.rollout.id,
       failing,
@@ -78,6 +79,7 @@ export class Trial {
       unchanged: this.unchanged || undefined,
       doubts: doubts.length > 0 ? doubts : undefined,
       requests,
+      earlierRequests: earlierRequests.length > 0 ? earlierRequests : undefined,
       error: this.refusal ?? this.probeFailure,
       confirmed,
       dropped: this.dropped || undefined,
