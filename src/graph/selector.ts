@@ -74,7 +74,7 @@ export class Selector implements Demand {
     // So what the last such caller got still holds, and the look-up of the choice and of the object can be saved.
     if (this.#shortCuts.areOpen()) {
       if (this.#warm !== undefined) return this.#useWarm(this.#warm).value;
-      const value = this.#cell === undefined ? LONG_WAY : this.#fast(this.#cell);
+      const value = this.#cell === undefined ? LONG_WAY : this.#fastPath.get(this.#cell, this.#registration);
       if (value !== LONG_WAY) return value;
     }
     // This is `#one`, written out: its frame would be on the stack once for each level of a graph.
@@ -186,11 +186,6 @@ export class Selector implements Demand {
   #useWarm(warm: Outcome): Outcome {
     if (this.#shortCuts.call !== undefined) this.#fastPath.noteUse(warm);
     return warm;
-  }
-
-  #fast(cell: Cell): unknown {
-    if (cell.declaration.lifetime === "scoped") return this.#fastPath.scoped(cell, this.#registration);
-    return this.#fastPath.transient(cell);
   }
 
   #one(how: number): Outcome | undefined {

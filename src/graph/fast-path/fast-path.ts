@@ -16,6 +16,7 @@ import { Run } from "./run.js";
 
 /** What the fast path gives where it does not apply. */
 export const LONG_WAY = Symbol("long way");
+const NEW = Symbol("new");
 
 /**
  * A short cut past `Builder.obtain`, for transient and scoped factories that have so far been synchronous. It saves the
@@ -38,22 +39,24 @@ export class FastPath {
     if (outcome instanceof Node) this.callerIn(this.tracker.storedPlace())?.record(outcome);
   }
 
-  transient(cell: Cell): unknown {
+  /** The object of a transient or scoped cell. It is on the stack once for each level of a graph, so it does little. */
+  get(cell: Cell, component: Givable): unknown {
     const place = this.tracker.storedPlace();
-    const isPlain = place === undefined || place instanceof Scope;
-    return isPlain && this.serves(cell) ? this.build(cell, place) : LONG_WAY;
+    if (place !== undefined && !(place instanceof Scope)) return LONG_WAY;
+    const known = cell.declaration.lifetime === "scoped" ? this.scoped(cell, component, place) : NEW;
+    if (known !== NEW) return known;
+    return this.serves(cell) ? this.build(cell, place) : LONG_WAY;
   }
 
-  /** The given value, else the object that the caller's scope has, else a new one. */
-  scoped(cell: Cell, component: Givable): unknown {
-    const scope = this.tracker.storedPlace();
-    if (!(scope instanceof Scope)) return LONG_WAY;
+  /** The given value, else the object that the scope has. */
+  private scoped(cell: Cell, component: Givable, scope: Scope | undefined): unknown {
+    if (scope === undefined) return LONG_WAY;
     const given = givenIn(scope, component);
     if (given !== undefined) return given.value;
     const home = cell.declaration.home === undefined ? scope : homeOf(cell.declaration, scope);
     const found = objectIn(home, cell);
     // The callbacks of a factory must see its home, and on the fast path they see the caller's scope.
-    if (found === undefined) return home === scope && this.serves(cell) ? this.build(cell, scope) : LONG_WAY;
+    if (found === undefined) return home === scope ? NEW : LONG_WAY;
     if (found instanceof Node && found.state !== State.Ready) return LONG_WAY;
     this.callerIn(scope)?.record(found);
     return found.value;
