@@ -24,7 +24,7 @@ const COMMANDS: Readonly<Record<FleetCommand, { usage: string; does: string; opt
   },
   status: {
     usage: "status",
-    does: "Show who runs what. It fails if a member is behind or unhealthy,\n      or has refused a local change.",
+    does: "Show who runs what. It fails if a member is behind or unhealthy,\n      has refused a local change, or has withdrawn a canary.",
     options: [MIN_MEMBERS],
   },
   history: { usage: "history", does: "List the last 100 pushes, and how each ended." },

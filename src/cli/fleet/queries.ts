@@ -1,9 +1,10 @@
 import { VeranoError } from "../../errors/verano-error.js";
 import { extrasIn, unpack } from "../../fleet/releases/unpacking.js";
-import { fleetHistory, fleetStatus } from "../../fleet/rules/overview.js";
+import { type FleetCanary, fleetHistory, fleetStatus } from "../../fleet/rules/overview.js";
 import { readStable } from "../../fleet/rules/reading.js";
 import { ResourcesFolder } from "../../props/sources/resources-folder.js";
-import { counted, printable } from "../terminal.js";
+import { failedOf } from "../../requests/counts.js";
+import { counted, type Paint, printable } from "../terminal.js";
 import type { FleetInvocation } from "./invocation.js";
 import { leastOf } from "./push-options.js";
 import type { Ending, Fleet, Voice } from "./voice.js";
@@ -15,7 +16,12 @@ export async function status({ name, store }: Fleet, voice: Voice, { options }: 
   const { paint } = voice.screen;
   const states = members.map((member) => {
     const isBehind = member.release !== release && member.release !== rollout?.release;
-    const words = [isBehind && (member.release > release ? "ahead" : "behind"), !member.healthy && "unhealthy"];
+    const hasWithdrawn = data.faults?.some((fault) => fault.member === member.id);
+    const words = [
+      isBehind && (member.release > release ? "ahead" : "behind"),
+      !member.healthy && "unhealthy",
+      hasWithdrawn && "canary withdrawn",
+    ];
     return words.filter(Boolean).join(", ") || (member.error ? "see below" : "ok");
   });
   const [heading, ...rows] = table([
@@ -42,9 +48,28 @@ export async function status({ name, store }: Fleet, voice: Voice, { options }: 
     ...rows.map((row, at) =>
       [...row.slice(0, -1), paint(states[at] === "ok" ? "green" : "red", states[at]!)].join("  "),
     ),
+    ...(data.canaries ? ["", ...canaryLines(data.canaries, paint)] : []),
     ...(faults.length > 0 ? ["", ...remarks("error", faults, paint)] : []),
   ]);
   return { status: Number(!ok), data };
+}
+
+function canaryLines(canaries: readonly FleetCanary[], paint: Paint): string[] {
+  const [heading, ...rows] = table([
+    ["COMPONENT", "CANARY", "SHARE", "FAILED", "USUAL FAILED", "STATE"],
+    ...canaries.map(({ component, qualifier, percent, members, withdrawn, canary, usual }) => [
+      printable(component),
+      printable(qualifier),
+      `${percent}%`,
+      failedOf(canary),
+      failedOf(usual),
+      `${withdrawn > 0 ? `withdrawn on ${withdrawn} of` : "on"} ${counted(members, "member")}`,
+    ]),
+  ]);
+  const lines = rows.map((row, at) =>
+    [...row.slice(0, -1), paint(canaries[at]!.withdrawn > 0 ? "red" : "green", row.at(-1)!)].join("  "),
+  );
+  return [paint("dim", heading!.join("  ")), ...lines];
 }
 
 export async function history({ name, store }: Fleet, voice: Voice): Promise<Ending> {

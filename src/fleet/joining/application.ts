@@ -8,10 +8,12 @@ import type { Mark } from "../../graph/types.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import { StandIn } from "../../props/sources/stand-in.js";
 import type { Tally } from "../../requests/tally.js";
+import type { CanaryReport } from "../model/records.js";
 import type { Release } from "../model/release.js";
 import type { Application } from "../rules/runner.js";
 import type { Rehearsal } from "../rules/trial.js";
 import type { ReleaseCache } from "./cache.js";
+import { CanaryReports, editedCanaries } from "./canaries.js";
 
 /** Kept, so that a swap does not parse again what its rehearsal has parsed. */
 const standIns = new WeakMap<Release, StandIn>();
@@ -28,6 +30,7 @@ export function standInOf(release: Release): StandIn | undefined {
 /** A context as the rules of a member see it. */
 export class ContextApplication implements Application {
   readonly requests: Tally;
+  private readonly canaryReports: CanaryReports;
   /** The moment of the last swap that went forward. */
   private lastAdvance: Mark | undefined = undefined;
 
@@ -37,6 +40,7 @@ export class ContextApplication implements Application {
     private readonly cache: ReleaseCache,
   ) {
     this.requests = graph.scopes.requests;
+    this.canaryReports = new CanaryReports(graph);
   }
 
   hasStarted(): boolean {
@@ -50,6 +54,7 @@ export class ContextApplication implements Application {
     const { doubts, objection } = graph.settings.reviewer.rehearsed(loaded, graph.snapshot());
     return {
       ...report,
+      canaries: editedCanaries(graph.snapshot(), loaded),
       doubts: doubts.map((doubt) => this.masked(doubt, loaded)),
       objection: objection && this.masked(objection, loaded),
     };
@@ -62,6 +67,15 @@ export class ContextApplication implements Application {
   localRefusal(): VeranoError | undefined {
     const { refusal } = this.reloader;
     return refusal && this.masked(refusal.error, refusal.loaded);
+  }
+
+  canaries(): readonly CanaryReport[] {
+    return this.canaryReports.read();
+  }
+
+  /** Takes the warning of a withdrawal, at the moment it is given. */
+  noteWithdrawal(warning: VeranoError): void {
+    this.canaryReports.read(this.masked(warning, undefined));
   }
 
   async health(): Promise<Health> {

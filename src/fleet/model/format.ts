@@ -2,6 +2,7 @@ import { VeranoError } from "../../errors/verano-error.js";
 import type { RequestCounts } from "../../requests/counts.js";
 import type {
   CachedRelease,
+  CanaryReport,
   Failure,
   Head,
   ProbeFailures,
@@ -54,6 +55,14 @@ const waveRequests = shaped<RequestsReport>({
   during: requestCounts,
   inBake: optional(requestCounts),
 });
+const canaryReport = shaped<CanaryReport>({
+  component: text,
+  qualifier: text,
+  percent: Number.isFinite,
+  canary: requestCounts,
+  usual: requestCounts,
+  withdrawal: optional(failure),
+});
 const probeFailures = listOf(shaped<ProbeFailures[number]>({ component: text, message: text }));
 const RELEASE_ID: Shape<ReleaseId> = { release: count, hash: text };
 
@@ -90,6 +99,7 @@ const SHAPES: { readonly [Kind in keyof Records]: Shape<Records[Kind]> } = {
     failures: probeFailures,
     error: optional(failure),
     localError: optional(failure),
+    canaries: optional(listOf(canaryReport)),
     left: optional(flag),
     trial: optional(
       shaped<TrialReport>({

@@ -62,12 +62,23 @@ export interface TrialReport {
   readonly requests?: RequestsReport | undefined;
   /** Those of the waves that are over, which may still fail. */
   readonly earlierRequests?: readonly RequestsReport[] | undefined;
-  /** Why it refused the release, or the first probe that failed on it. */
+  /** Why it refused the release; or the first probe that failed on it, or withdrawal of a canary that it adds or edits. */
   readonly error?: Failure | undefined;
   /** The last request to confirm its health that it has met. */
   readonly confirmed: number;
   /** It has lost its lease, and takes no further part. */
   readonly dropped?: boolean | undefined;
+}
+
+/** One canary in one member, with the requests of both sides since its entry was last edited. */
+export interface CanaryReport {
+  readonly component: string;
+  readonly qualifier: string;
+  readonly percent: number;
+  readonly canary: RequestCounts;
+  readonly usual: RequestCounts;
+  /** Why the member has withdrawn it. */
+  readonly withdrawal?: Failure | undefined;
 }
 
 /** What a member says of itself, on its own lease. `release` and `hash` are what it runs. */
@@ -83,6 +94,7 @@ export interface Report extends ReleaseId {
   readonly error?: Failure | undefined;
   /** Why it has refused a change to its local layers. */
   readonly localError?: Failure | undefined;
+  readonly canaries?: readonly CanaryReport[] | undefined;
   readonly trial?: TrialReport | undefined;
   /** It closed during a rollout. This last report lives on the rollout's lease, and tells its going from a death. */
   readonly left?: boolean | undefined;

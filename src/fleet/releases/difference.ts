@@ -37,12 +37,23 @@ export function difference(before: ReleaseFiles, after: ReleaseFiles): FileChang
 }
 
 function changedKeys(old: ParsedFile, now: ParsedFile, judged: (key: string) => string): KeyChange[] {
-  return [...new Set([...now.entries.keys(), ...old.entries.keys()])].flatMap((key) => {
-    const values = [old, now].map(({ entries }) => entries.get(key)?.value);
+  const [oldValues, newValues] = [valuesOf(old), valuesOf(now)];
+  return [...new Set([...newValues.keys(), ...oldValues.keys()])].flatMap((key) => {
+    const values = [oldValues.get(key), newValues.get(key)];
     if (values[0] === values[1]) return [];
     const [before, after] = values.map((value) => value && maskClearSecrets(judged(key), value));
     return { key: maskClearSecrets("", key), before, after };
   });
+}
+
+/** A canary is shown as a key of its own. */
+function valuesOf({ entries, canaries }: ParsedFile): Map<string, string> {
+  const values = new Map(Array.from(entries, ([key, { value }]) => [key, value]));
+  for (const [entry, { qualifier, percent, subjects }] of canaries ?? []) {
+    const listed = subjects.size > 0 ? ` and ${[...subjects].sort().join(", ")}` : "";
+    values.set(`${entry} <canary>`, `${qualifier} for ${percent}%${listed}`);
+  }
+  return values;
 }
 
 function parsed(files: ReleaseFiles, path: string): ParsedFile | undefined {

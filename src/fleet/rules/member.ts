@@ -7,6 +7,7 @@ import type { Release } from "../model/release.js";
 import { isSame } from "../model/release.js";
 import type { Store } from "../model/store.js";
 import { isTransient } from "../model/store.js";
+import { CanaryMeter } from "./canary-meter.js";
 import { Lane } from "./lane.js";
 import { fetchRelease } from "./reading.js";
 import { LEASE_SECONDS, Registration } from "./registration.js";
@@ -38,6 +39,7 @@ export class Member {
   private readAt: number;
   private renewedAt: number;
   private readonly troubles: Troubles;
+  private readonly canaries: CanaryMeter;
   /** The rollouts that it has taken part in. A restored backup can bring one back. */
   private readonly entered = new Set<string>();
   private hasStarted = false;
@@ -59,6 +61,7 @@ export class Member {
     this.renewedAt = clock.now();
     this.readAt = this.renewedAt;
     this.troubles = new Troubles(isCutOff);
+    this.canaries = new CanaryMeter(clock);
   }
 
   /** Resolves when the first attempt to register has ended. */
@@ -83,6 +86,11 @@ export class Member {
   /** Hears that a local layer has changed, which may mend what made it refuse the stable release. */
   retry(): void {
     this.runner.retry();
+  }
+
+  /** Hears that the application has withdrawn a canary. */
+  withdrew(): void {
+    this.reports.ask();
   }
 
   /** Stops at once. `failures` are those that the application's probes have just found, if they could tell. */
@@ -209,6 +217,8 @@ export class Member {
     const { running, stable, health, trial, swappingFor } = this.runner;
     const { id, host, pid } = this.identity;
     const localRefusal = this.application.localRefusal?.();
+    const canaries = this.application.canaries?.() ?? [];
+    trial?.noteCanaries(canaries);
     return {
       id,
       host,
@@ -220,6 +230,7 @@ export class Member {
       failures: health.failures,
       error: this.troubles.current() ?? this.runner.refusal(),
       localError: localRefusal && failureOf(localRefusal),
+      canaries: this.canaries.reportOf(canaries),
       trial: (swappingFor ?? trial)?.report(),
     };
   }

@@ -3,7 +3,7 @@ import type { VeranoError } from "../../errors/verano-error.js";
 import { ignore } from "../../platform/promises.js";
 import type { Tally } from "../../requests/tally.js";
 import type { Clock } from "../model/clock.js";
-import type { Failure } from "../model/records.js";
+import type { CanaryReport, Failure } from "../model/records.js";
 import type { Release } from "../model/release.js";
 import { Lane } from "./lane.js";
 import { RequestMeter } from "./request-meter.js";
@@ -23,6 +23,7 @@ export interface Application {
   swap(release: Release, published: () => void, goesBack: boolean): Promise<unknown>;
   /** Why it does not run what its local layers now say. */
   localRefusal?(): VeranoError | undefined;
+  canaries?(): readonly CanaryReport[];
   /** As `context.health()`, once what the last swap published has started. */
   health(): Promise<Health>;
   /** Hears that it runs a release which is stable. */

@@ -1,16 +1,24 @@
 import type { ReloadReport } from "../../contracts/events.js";
 import type { Health } from "../../contracts/status.js";
 import { VeranoError } from "../../errors/verano-error.js";
-import type { Failure, ProbeFailures, RequestsReport, Rollout, TrialReport } from "../model/records.js";
+import { appliesTo } from "../../props/values/qualifier-entry.js";
+import type { CanaryReport, Failure, ProbeFailures, RequestsReport, Rollout, TrialReport } from "../model/records.js";
 import type { Release } from "../model/release.js";
 const LONGEST_MESSAGE = 1000;
 const MOST_FAILURES = 20;
 const MOST_DOUBTS = 10;
 
+/** A canary that a release adds or edits, by the name of its entry. */
+export interface EditedCanary {
+  readonly entry: string;
+  readonly qualifier: string;
+}
+
 /** What a rehearsal has shown. Unless it says otherwise, the release is taken to change the member. */
 export interface Rehearsal extends Partial<ReloadReport> {
   readonly unapplied: ReloadReport["unapplied"];
   readonly doubts?: readonly VeranoError[];
+  readonly canaries?: readonly EditedCanary[];
   /** The doubt for which `verano.strict` refuses the release. */
   readonly objection?: VeranoError | undefined;
 }
@@ -26,7 +34,9 @@ export class Trial {
   requests: RequestsReport | undefined = undefined;
   earlierRequests: readonly RequestsReport[] = [];
   refusal: Failure | undefined = undefined;
-  private probeFailure: Failure | undefined = undefined;
+  private canaries: readonly EditedCanary[] = [];
+  /** The first failed probe or withdrawal that counts against the release. */
+  private failure: Failure | undefined = undefined;
   confirmed = 0;
   dropped = false;
   isRehearsing = false;
@@ -51,7 +61,7 @@ export class Trial {
     return isOn ? this.release : undefined;
   }
 
-  noteRehearsal({ changed, rebuilt, unapplied, doubts = [], objection }: Rehearsal): void {
+  noteRehearsal({ changed, rebuilt, unapplied, doubts = [], canaries = [], objection }: Rehearsal): void {
     this.doubts = doubts.slice(0, MOST_DOUBTS).map(failureOf);
     // A doubt must not bar the way back to a release that has served.
     if (objection !== undefined && !this.rollout.rollback) {
@@ -60,14 +70,22 @@ export class Trial {
     }
     this.unchanged = changed?.length === 0 && rebuilt?.length === 0;
     this.unapplied = unapplied;
+    this.canaries = this.rollout.rollback ? [] : canaries;
   }
 
   /** Takes a health that was found on the release, by a check that began after request number `confirm`. */
   noteHealth({ ok, failures }: Health, confirm: number): void {
     const [failure] = newFailures(failures, this.failing ?? []);
     // It is kept, so that the command sees a probe that failed only for a moment.
-    if (failure !== undefined) this.probeFailure ??= { code: "BUILD_FAILED", message: shortened(failure.message) };
+    if (failure !== undefined) this.failure ??= { code: "BUILD_FAILED", message: shortened(failure.message) };
     else if (ok || failures.length > 0) this.confirmed = confirm;
+  }
+
+  /** A withdrawal from before the swap counts too, as an edit of its percentage or subjects would not undo it. */
+  noteCanaries(reports: readonly CanaryReport[]): void {
+    for (const { component, qualifier, withdrawal } of reports)
+      if (this.canaries.some((edited) => edited.qualifier === qualifier && appliesTo(edited.entry, component)))
+        this.failure ??= withdrawal;
   }
 
   report(): TrialReport {
@@ -80,7 +98,7 @@ export class Trial {
       doubts: doubts.length > 0 ? doubts : undefined,
       requests,
       earlierRequests: earlierRequests.length > 0 ? earlierRequests : undefined,
-      error: this.refusal ?? this.probeFailure,
+      error: this.refusal ?? this.failure,
       confirmed,
       dropped: this.dropped || undefined,
     };
