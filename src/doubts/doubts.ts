@@ -145,7 +145,7 @@ export class Doubts implements Reviewer {
     const search = (find: () => VeranoError[]): void => {
       doubts.push(...foundBy(find, snapshot));
     };
-    if (!isEmpty(entries)) search(() => entryDoubts(entries, this.metSoFar()));
+    if (!isEmpty(entries) || snapshot.writtenCanaries().size > 0) search(() => entryDoubts(entries, this.metSoFar()));
     const reads = read.count();
     const { reviewed } = this;
     const mayNameProfile = profiles.length > 0 || !isEmpty(snapshot.table("cli"));

@@ -1,8 +1,8 @@
-import { asDoubt } from "../errors/doubt.js";
+import { asDoubt, doubtOf } from "../errors/doubt.js";
 import { distance } from "../errors/suggestion.js";
 import { VeranoError } from "../errors/verano-error.js";
 import type { Table } from "../props/model/table.js";
-import { appliesTo, caseWarnings, entriesNear, lastSegment } from "../props/values/qualifier-entry.js";
+import { appliesTo, caseWarnings, entriesNear, entryOrigins, lastSegment } from "../props/values/qualifier-entry.js";
 import type { MetComponents } from "./evidence.js";
 import { placeOf } from "./evidence.js";
 import { differOnlyInDigits, isSlip } from "./near-miss.js";
@@ -24,17 +24,38 @@ interface Miss {
   readonly cause: keyof typeof CAUSES;
 }
 
+/** The two things that an entry can give a component, each as a table from the entry's name to a qualifier. */
+const PARTS = [
+  { of: (table: Table) => table, loss: "go back to its default" },
+  { of: canariesOf, loss: "lose its canary" },
+];
+
+function canariesOf({ canaries }: Table): Table {
+  return {
+    keys: () => canaries?.keys() ?? [],
+    get: (entry) => canaries?.get(entry)?.qualifier,
+    origin: (entry) => canaries?.get(entry)?.origin,
+  };
+}
+
 /** The entries of qualifiers.xml that were meant for a component in use, and miss it. */
 export function entryDoubts(table: Table, components: MetComponents): VeranoError[] {
-  return misses(table, components).map((miss) => {
-    const { entry, component } = miss;
-    // The choice has said this of a wrong letter case already, and says it first.
-    const [sameWarning] = caseWarnings(table, component);
-    if (sameWarning !== undefined) return sameWarning;
-    const message = `The entry ${placeOf(table, entry)} names no component in use, so it does nothing, but ${component} has its qualifier. ${remedyFor(miss)}`;
-    const warning = new VeranoError("UNKNOWN_QUALIFIER", message, { path: [component] });
-    return asDoubt(warning, { id: `entry ${entry}`, strict: true });
-  });
+  const doubts = new Map<string, VeranoError>();
+  for (const part of PARTS.map(({ of }) => of(table))) {
+    for (const miss of misses(part, components))
+      if (!doubts.has(miss.entry)) doubts.set(miss.entry, doubtAbout(miss, table, part));
+  }
+  return [...doubts.values()];
+}
+
+function doubtAbout(miss: Miss, table: Table, part: Table): VeranoError {
+  const { entry, component } = miss;
+  const id = `entry ${entry}`;
+  // The choice may have said this of a wrong letter case already, and the words are the same whichever is first.
+  const sameWarning = caseWarnings(table, component).find((warning) => doubtOf(warning)!.id === id);
+  if (sameWarning !== undefined) return sameWarning;
+  const message = `The entry ${placeOf(part, entry)} names no component in use, so it does nothing, but ${component} has its qualifier. ${remedyFor(miss)}`;
+  return asDoubt(new VeranoError("UNKNOWN_QUALIFIER", message, { path: [component] }), { id, strict: true });
 }
 
 function remedyFor({ entry, component, cause }: Miss): string {
@@ -44,16 +65,18 @@ function remedyFor({ entry, component, cause }: Miss): string {
   return `Did you mean ${JSON.stringify(component)}?${rule}`;
 }
 
-/** Throws if an edit has replaced the entry of a component in use with a near miss, which would undo its choice. */
+/** Throws if an edit has replaced the entry of a component in use with a near miss, which would undo its choice or its canary. */
 export function requireNoRetypedEntry(before: Table, after: Table, components: MetComponents): void {
-  for (const { entry, component, cause } of misses(after, components)) {
-    if (cause !== "mistyped" || [...before.keys()].includes(entry) || !hasEntry(before, component)) continue;
-    throw new VeranoError(
-      "UNKNOWN_QUALIFIER",
-      `The entry of ${component} has become ${placeOf(after, entry)}, which names no component in use, so ${component} would go back to its ` +
-        `default. Did you mean ${JSON.stringify(component)}? If not, remove the one entry and add the other in separate edits.`,
-      { path: [component] },
-    );
+  for (const { of, loss } of PARTS) {
+    for (const { entry, component, cause } of misses(of(after), components)) {
+      if (cause !== "mistyped" || entryOrigins(before).has(entry) || !hasEntry(of(before), component)) continue;
+      throw new VeranoError(
+        "UNKNOWN_QUALIFIER",
+        `The entry of ${component} has become ${placeOf(of(after), entry)}, which names no component in use, so ${component} would ${loss}. ` +
+          `Did you mean ${JSON.stringify(component)}? If not, remove the one entry and add the other in separate edits.`,
+        { path: [component] },
+      );
+    }
   }
 }
 

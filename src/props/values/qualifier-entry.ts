@@ -53,13 +53,20 @@ export function canaryFor(canaries: CanaryEntries, component: string): CanaryEnt
   return canaries.get(component) ?? [...canaries].find(([entry]) => appliesTo(entry, component))?.[1];
 }
 
+/** Where each entry is written, by its name. Those that have only a canary, and so are no keys of the table, are included. */
+export function entryOrigins(table: Table): Map<string, string> {
+  const origins = new Map(Array.from(table.keys(), (name) => [name, table.origin(name) ?? QUALIFIERS]));
+  for (const [name, { origin }] of table.canaries ?? []) if (!origins.has(name)) origins.set(name, origin);
+  return origins;
+}
+
 /** A warning for each entry that misses the component only by letter case. */
 export function caseWarnings(table: Table, component: string): VeranoError[] {
   const wanted = component.toLowerCase();
-  return entriesNear(table, component)
+  return [...new Set([...entriesNear(table, component), ...(table.canaries?.keys() ?? [])])]
     .filter((name) => !appliesTo(name, component) && appliesTo(name.toLowerCase(), wanted))
     .map((name) => {
-      const message = `The entry "${name}" (${table.origin(name) ?? QUALIFIERS}) does not apply to ${component}: letter case counts. Write "${component}".`;
+      const message = `The entry "${name}" (${entryOrigins(table).get(name)}) does not apply to ${component}: letter case counts. Write "${component}".`;
       return asDoubt(new VeranoError("UNKNOWN_QUALIFIER", message, { path: [component] }), {
         id: `entry ${name}`,
         strict: true,
