@@ -1,6 +1,6 @@
 import { requireRecord } from "../errors/arguments.js";
 import { checkOptions, type Rule } from "../errors/option-rules.js";
-import { VeranoError } from "../errors/verano-error.js";
+import { amendError, VeranoError } from "../errors/verano-error.js";
 import { canaryRule, type CanaryRule } from "../files/canary-rule.js";
 import type { CanaryEntries } from "../props/model/table.js";
 import { tableOfRecord } from "../props/sources/map-props.js";
@@ -15,6 +15,8 @@ export interface TestCanary {
   /** A list, or a text with commas as in the file. */
   readonly subjects?: readonly (string | number)[] | string | undefined;
 }
+
+const EXAMPLE = 'Write { qualifier: "dynamic", percent: 10, subjects: ["ada"] }, with percent, subjects or both.';
 
 const isName = (value: unknown): boolean => typeof value === "string" || typeof value === "number";
 const RULES: Readonly<Record<keyof TestCanary, Rule>> = {
@@ -48,9 +50,16 @@ export function withCanaries(
 }
 
 function ruleOf(name: string, canary: TestCanary): CanaryRule {
-  checkOptions(`the canary of ${name}`, canary, RULES);
+  try {
+    checkOptions("a canary", canary, RULES);
+  } catch (error) {
+    throw amendError(error as VeranoError, { advice: `Correct the canary of ${name}.` });
+  }
   const { qualifier = "", percent, subjects } = canary;
   const refuse = (problem: string): Error => new VeranoError("BAD_ARGUMENT", `The canary of ${name} ${problem}`);
+  // `canaryRule` refuses these too, but its advice is in XML.
+  if (qualifier === "") throw refuse(`names no qualifier. ${EXAMPLE}`);
+  if (percent === undefined && subjects === undefined) throw refuse(`has neither percent nor subjects. ${EXAMPLE}`);
   return canaryRule(
     qualifier,
     percent?.toString(),
