@@ -3,6 +3,7 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { CliPropsOf, singleton, VeranoError, VrAppContext } from "verano";
 import { OrderComponent } from "../orders/wiring.ts";
+import { sendCustomers } from "./checkout.ts";
 
 class TickerComponent extends singleton(({ get, props }) => {
   const order = get(OrderComponent);
@@ -17,15 +18,20 @@ try {
     console.log(`Swapped: ${changed.join(", ")} changed; rebuilt ${rebuilt.join(", ") || "nothing"}`),
   );
   context.on("reloadFailed", (error) => console.log(`Refused, still running as before: ${error.message}`));
+  context.on("warning", (warning) => console.log(warning.message));
 
   const folder = new CliPropsOf(context).value("resources", process.env.VERANO_RESOURCES || resources);
   console.log(`Edit ${join(folder, "qualifiers.xml")}: change realItems to testItems, or break the file.`);
-  console.log(`Or edit ticker.item in ${join(folder, "app.properties")}. Ctrl+C ends the demo.`);
+  console.log(`Or edit ticker.item in ${join(folder, "app.properties")}.`);
+  console.log("Then try a faulty pricing rule on a tenth of the customers, with this entry in qualifiers.xml:");
+  console.log('  <class name="PricingComponent"><canary percent="10">dynamic</canary></class>');
+  console.log("Ctrl+C ends the demo.");
 
   // The component is held, not its object, so each tick gets the current one.
   const ticker = new TickerComponent(context);
   ticker.instance()();
   setInterval(() => ticker.instance()(), 1000);
+  sendCustomers(context);
 } catch (error) {
   if (!(error instanceof VeranoError)) throw error;
   console.error(error.message);

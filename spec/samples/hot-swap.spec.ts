@@ -42,4 +42,15 @@ describe("the hot-swap sample", () => {
 
     expect((await sample.stop()).status).to.equal(143);
   });
+
+  it("withdraws the canary that it suggests, and shows the counts", async () => {
+    const suggested = await sample.printed(/<class .*<\/class>/);
+    await sample.printed(/Real item 123/);
+    writeFileSync(join(folder, "qualifiers.xml"), entry("realItems").replace("</classes>", `${suggested}</classes>`));
+    expect(await sample.printed(/Swapped.*\n/)).to.include("PricingComponent changed");
+    expect(await sample.printed(/The canary.*\n/)).to.match(
+      /"dynamic" of PricingComponent .* is withdrawn: [1-9]\d* of \d+ of its requests failed, against 0 of [1-9]/,
+    );
+    expect(await sample.printed(/Swapped.*\n/)).to.include("rebuilt CheckoutComponent");
+  });
 });
