@@ -47,6 +47,8 @@ export class Application {
     this.context = new VrAppContext(Object.fromEntries(sources));
     registryOf(this.context, "the command").graph.neverStart();
     this.context.on("warning", (warning) => {
+      // What would withdraw a canary from a running application is an error here, where it can be corrected first.
+      if (warning.code === "REVERTED" && warning.cause instanceof VeranoError) return findings.error(warning.cause);
       // `check` itself reports an entry in the wrong letter case, as naming no component, so it needs no warning too.
       if (invocation.command !== "check" || warning.code !== "UNKNOWN_QUALIFIER") findings.warning(warning);
     });

@@ -6,6 +6,7 @@ import { nameOf, selectorOf } from "../graph/component-type.js";
 import type { Registration } from "../graph/selector.js";
 import type { Candidate } from "../wires/candidate.js";
 import type { Application } from "./application.js";
+import { canaryOf, type DeclaredCanary } from "./canaries.js";
 
 /** Runs the component's constructor, which only declares. */
 export function declare(application: Application, type: ComponentClass): Registration {
@@ -21,14 +22,34 @@ export function choiceOf(application: Application, { graph, declaration }: Regis
   return attributed(application, `A wire of ${name}`, name, choose) as Candidate | undefined;
 }
 
-/** The classes that have a choice. Why each of the others has none is reported, but for those that need arguments. */
+/** The component's canary, if it has a sound one. A fault in it is reported. */
+export function checkedCanary(
+  application: Application,
+  registration: Registration,
+  usual: Candidate | undefined,
+): DeclaredCanary | undefined {
+  const { name } = registration.declaration;
+  try {
+    return attributed(application, `A wire of ${name}`, name, () => canaryOf(application, registration, usual));
+  } catch (error) {
+    application.findings.error(error);
+    return undefined;
+  }
+}
+
+/**
+ * The classes that have a choice. Why each of the others has none is reported, but for those that need arguments; and so
+ * is each faulty canary.
+ */
 export function choosable(application: Application, classes: readonly ComponentClass[]): ComponentClass[] {
   const { findings } = application;
   return classes.filter((type) => {
     if (takesArguments(type)) return false;
     try {
       const registration = declare(application, type);
-      if (choiceOf(application, registration) !== undefined) return true;
+      const usual = choiceOf(application, registration);
+      checkedCanary(application, registration, usual);
+      if (usual !== undefined) return true;
       const { instances, lifetime } = registration.declaration;
       // A scope gives such a component its value, and a base class leaves the instances to its subclasses.
       const meantEmpty = instances.ranked.length === 0 && (lifetime === "scoped" || isBase(type, classes));

@@ -1,4 +1,4 @@
-import type { Coverage, Explanation, Fault, Property } from "./report.js";
+import type { Coverage, ExplainedCanary, Explanation, Fault, Property } from "./report.js";
 import { counted, lines, type Paint, printable } from "./terminal.js";
 
 /** One long value must not push the origins of all others off the screen. */
@@ -32,7 +32,7 @@ export function verdictText(
 }
 
 export function explanationText(
-  { component, lifetime, profiles, instances, choice }: Explanation,
+  { component, lifetime, profiles, instances, choice, canary }: Explanation,
   paint: Paint,
 ): string {
   const width = widthOf(instances.map(({ label }) => printable(label)));
@@ -46,7 +46,24 @@ export function explanationText(
     `${paint("bold", printable(component))} (${lifetime}), ${profiles.length > 0 ? `profile ${printable(profiles.join(", "))}` : "no profile"}`,
     ...rows,
     choice ? `${paint("bold", printable(choice.label))} is chosen: ${printable(choice.reason)}.` : "Nothing is chosen.",
+    ...(canary ? [canaryText(canary, choice !== null, paint)] : []),
   ]);
+}
+
+function canaryText(
+  { qualifier, percent, subjects, origin, active }: ExplainedCanary,
+  isAnyChosen: boolean,
+  paint: Paint,
+): string {
+  const head = `${paint("bold", printable(qualifier))} is the canary (${printable(origin)})`;
+  if (!active)
+    return `${head}, and has no effect, as ${isAnyChosen ? "it is the chosen instance" : "nothing is chosen"}.`;
+  const listed = printable(subjects.map((subject) => JSON.stringify(subject)).join(", "));
+  const groups = [
+    ...(subjects.length > 0 ? [`the ${subjects.length > 1 ? "subjects" : "subject"} ${listed}`] : []),
+    ...(percent > 0 ? [`${percent}% of ${subjects.length > 0 ? "the others" : "all subjects"}`] : []),
+  ];
+  return `${head}, for ${groups.join(" and ") || "nobody yet"}.`;
 }
 
 export function propertiesText(properties: readonly Property[], paint: Paint): string {

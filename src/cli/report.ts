@@ -27,6 +27,15 @@ export interface ExplainedInstance {
   readonly marks: readonly string[];
 }
 
+export interface ExplainedCanary {
+  readonly qualifier: string;
+  readonly percent: number;
+  readonly subjects: readonly string[];
+  readonly origin: string;
+  /** False if it names the chosen instance, or nothing is chosen. */
+  readonly active: boolean;
+}
+
 export interface Explanation {
   readonly component: string;
   readonly lifetime: Lifetime;
@@ -34,6 +43,7 @@ export interface Explanation {
   /** In rank order. */
   readonly instances: readonly ExplainedInstance[];
   readonly choice: { readonly label: string; readonly rule: "qualifiers" | "rank"; readonly reason: string } | null;
+  readonly canary?: ExplainedCanary;
 }
 
 export interface Property {

@@ -8,6 +8,8 @@ export interface GraphNode {
   readonly component: string;
   readonly qualifier?: string;
   readonly lifetime: Lifetime;
+  /** Present only on the object of a component's canary. */
+  readonly canary?: true;
   /** The property keys that its factory read, absent ones too. */
   readonly keys: readonly string[];
   /** The ids of the objects that its factory asked for. */

@@ -5,7 +5,7 @@ import { didYouMean } from "../../errors/suggestion.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import { nameOf } from "../../graph/component-type.js";
 import { QUALIFIERS } from "../../props/model/namespaces.js";
-import { lastSegment } from "../../props/values/qualifier-entry.js";
+import { entryOrigins, lastSegment } from "../../props/values/qualifier-entry.js";
 import type { Application } from "../application.js";
 import { buildAll } from "../building.js";
 import { choosable, isBase } from "../declared.js";
@@ -46,12 +46,11 @@ export async function check(
 }
 
 function checkEntries({ snapshot, findings }: Application, names: ReadonlySet<string>, module: string): void {
-  const table = snapshot.table(QUALIFIERS);
-  for (const entry of table.keys()) {
+  for (const [entry, origin] of entryOrigins(snapshot.table(QUALIFIERS))) {
     if (names.has(entry) || names.has(lastSegment(entry))) continue;
     const suggestion = didYouMean(entry, names) || didYouMean(lastSegment(entry), names);
     const message =
-      `The entry ${JSON.stringify(entry)} (${table.origin(entry)}) names no component that ${module} exports.${suggestion} ` +
+      `The entry ${JSON.stringify(entry)} (${origin}) names no component that ${module} exports.${suggestion} ` +
       "Correct or remove it; if the component exists, export it, as only exported ones can be checked.";
     findings.error(new VeranoError("UNKNOWN_QUALIFIER", message));
   }

@@ -9,9 +9,10 @@ import type { Candidate } from "../../wires/candidate.js";
 import type { Candidates } from "../../wires/candidates.js";
 import { Mark, QualifierWire } from "../../wires/marks.js";
 import type { Application } from "../application.js";
-import { attributed, choiceOf, declare } from "../declared.js";
+import type { DeclaredCanary } from "../canaries.js";
+import { attributed, checkedCanary, choiceOf, declare } from "../declared.js";
 import type { Invocation } from "../invocation.js";
-import { type ExplainedInstance, type Explanation, UsageError } from "../report.js";
+import { type ExplainedCanary, type ExplainedInstance, type Explanation, UsageError } from "../report.js";
 
 /** Puts the engine's choice for one component into words. No factory runs. */
 export function explain(
@@ -52,12 +53,23 @@ export function explain(
     marks: candidate.wires.filter((wire) => wire instanceof Mark && !(wire instanceof QualifierWire)).map(describeWire),
   }));
 
-  const summary = { component: name, lifetime, profiles: context.profiles, instances };
+  const canary = checkedCanary(application, registration, chosen);
+  const summary = {
+    component: name,
+    lifetime,
+    profiles: context.profiles,
+    instances,
+    ...(canary && { canary: explained(canary) }),
+  };
   if (chosen === undefined) return { ...summary, choice: null };
   const entry = entryFor(snapshot.table(QUALIFIERS), name);
   const runnerUp = candidates.ranked[instances.findIndex(({ eligible, chosen }) => eligible && !chosen)];
   const reason = entry ? `${entry.origin} names it, which outranks all conditions` : rankReason(chosen, runnerUp);
   return { ...summary, choice: { label: chosen.label(), rule: entry ? "qualifiers" : "rank", reason } };
+}
+
+function explained({ rule: { qualifier, percent, subjects, origin }, build }: DeclaredCanary): ExplainedCanary {
+  return { qualifier, percent, subjects: [...subjects], origin, active: build !== undefined };
 }
 
 function rankReason(first: Candidate, second: Candidate | undefined): string {

@@ -11,15 +11,17 @@ export const COLOURS = {
 } as const;
 export const INK = "#1f2328";
 
+/** The words that follow an object's name, in every format. */
+export function traitsOf({ qualifier, lifetime, canary }: GraphNode): string[] {
+  return [...(qualifier === undefined ? [] : [qualifier]), lifetime, ...(canary ? ["canary"] : [])];
+}
+
 /** The text of an object's card, which is the box that stands for it in a picture. */
-export function cardOf({ component, qualifier, lifetime, keys }: GraphNode): {
-  title: string;
-  subtitle: string;
-  keys: string[];
-} {
+export function cardOf(node: GraphNode): { title: string; subtitle: string; keys: string[] } {
+  const { component, keys } = node;
   const shown =
     keys.length > MOST_KEYS ? [...keys.slice(0, MOST_KEYS - 1), `and ${keys.length - MOST_KEYS + 1} more`] : keys;
-  const subtitle = qualifier === undefined ? lifetime : `${qualifier} · ${lifetime}`;
+  const subtitle = traitsOf(node).join(" · ");
   return { title: printable(component), subtitle: printable(subtitle), keys: shown.map(printable) };
 }
 

@@ -1,5 +1,6 @@
 import type { ComponentGraph } from "../../contracts/component-graph.js";
 import { lines, type Paint, printable } from "../terminal.js";
+import { traitsOf } from "./card.js";
 
 /** The graph as trees, one for each object that nothing needs. What an object needs is spelled out only once. */
 export function tree({ nodes }: ComponentGraph, paint: Paint): string {
@@ -15,14 +16,15 @@ export function tree({ nodes }: ComponentGraph, paint: Paint): string {
     .reverse();
   while (pending.length > 0) {
     const next = pending.pop()!;
-    const { id, qualifier, lifetime, keys, needs } = byId.get(next.id)!;
+    const node = byId.get(next.id)!;
+    const { id, keys, needs } = node;
     const head = paint("dim", next.branch) + paint("bold", printable(id));
     if (seen.has(id)) {
       rows.push(`${head} ${paint("dim", "(see above)")}`);
       continue;
     }
     seen.add(id);
-    const kind = paint("dim", `(${qualifier === undefined ? "" : `${printable(qualifier)}, `}${lifetime})`);
+    const kind = paint("dim", `(${printable(traitsOf(node).join(", "))})`);
     rows.push(`${head} ${kind}${keys.length > 0 ? ` reads ${paint("cyan", printable(keys.join(", ")))}` : ""}`);
     for (const [index, need] of [...needs].reverse().entries()) {
       pending.push({

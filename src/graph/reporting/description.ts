@@ -2,6 +2,7 @@ import type { ComponentGraph, GraphNode } from "../../contracts/component-graph.
 import type { Owners } from "../closing/owners.js";
 import type { Catalog } from "../generations/catalog.js";
 import type { Visibility } from "../generations/visibility.js";
+import { asSplit } from "../model/canary.js";
 import type { Generation } from "../model/generation.js";
 import { type Node, oldestFirst } from "../model/node.js";
 import { State } from "../model/outcome.js";
@@ -39,10 +40,12 @@ export function describe(
     taken.add(id);
     ids.set(node, id);
   }
-  return { nodes: nodes.map((node) => graphNode(node, ids)) };
+  const isCanary = ({ cell }: Node): boolean =>
+    asSplit(visibility.chosenIn(generation, cell.declaration.one) ?? [])?.[1] === cell;
+  return { nodes: nodes.map((node) => graphNode(node, ids, isCanary(node))) };
 }
 
-function graphNode(node: Node, ids: ReadonlyMap<Node, string>): GraphNode {
+function graphNode(node: Node, ids: ReadonlyMap<Node, string>, isCanary: boolean): GraphNode {
   const { declaration, instance } = node.cell;
   const qualifier = instance?.qualifier;
   return {
@@ -50,6 +53,7 @@ function graphNode(node: Node, ids: ReadonlyMap<Node, string>): GraphNode {
     component: declaration.name,
     ...(qualifier === undefined ? {} : { qualifier }),
     lifetime: node.shared ? declaration.lifetime : "transient",
+    ...(isCanary ? { canary: true } : {}),
     keys: [...new Set(node.reads?.flatMap(({ key }) => key ?? []))],
     needs: [...new Set(needsOf(node).map((need) => ids.get(need)!))],
   };
