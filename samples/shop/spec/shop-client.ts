@@ -31,6 +31,11 @@ export function qualifiers(pricing, serializer = "json") {
   return `<classes>${entry("PricingComponent", pricing)}${entry("SerializerComponent", serializer)}</classes>`;
 }
 
+/** The same file, with the rule `regular` and a canary of another. */
+export function withCanary(pricing, attributes) {
+  return qualifiers("regular").replace("</qualifier>", `</qualifier><canary ${attributes}>${pricing}</canary>`);
+}
+
 export function dbProperties({ host, port, database }, { user, password }) {
   return `db.host=${host}\ndb.port=${port}\ndb.name=${database}\ndb.user=${user}\ndb.password=${password}\n`;
 }

@@ -95,7 +95,11 @@ export class ServerComponent extends singleton<FastifyInstance>(
     const server = createServer({
       controllers: new ControllerComponent(context).all(),
       log: get(LoggerComponent),
-      scope: fastifyScope(context, { given: (request) => [new Given(RequestIdComponent, request.id)] }),
+      scope: fastifyScope(context, {
+        given: (request) => [new Given(RequestIdComponent, request.id)],
+        // The shop has no login, so it takes the client's word. A request with no user gets no canary.
+        subject: (request) => request.headers["x-user"]?.toString() || undefined,
+      }),
       headers: () => ({ "x-pricing": get(PricingComponent).name, "x-revision": get(RevisionComponent) }),
     });
     onStart(() => server.listen(address));

@@ -15,8 +15,12 @@ export class Connection {
   }
 
   /** Resolves to `{ status, headers, body }`, the body as text. */
-  send(method, path, id, json) {
-    const headers = { "x-request-id": id, ...(json && { "content-type": "application/json" }) };
+  send(method, path, id, json, user) {
+    const headers = {
+      "x-request-id": id,
+      ...(user && { "x-user": user }),
+      ...(json && { "content-type": "application/json" }),
+    };
     return new Promise((resolve, reject) => {
       const sent = request(
         new URL(path, this.#url),
