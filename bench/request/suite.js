@@ -5,8 +5,9 @@ import { figuresFrom, ROUNDS } from "../harness/processes.js";
 export function run(node) {
   const rounds = Array.from({ length: ROUNDS }, () => figuresFrom(node, new URL("load.js", import.meta.url), []));
   const head = ["bare storage, µs of CPU", "`requestScope` adds, µs", "`requestScope` ×", "a second bare storage ×"];
-  const heap = figuresFrom(node, new URL("heap.js", import.meta.url), []);
+  const heap = (kind) => figuresFrom(node, new URL("heap.js", import.meta.url), [kind]);
   const heapHead = [
+    "while",
     "few requests",
     "live heap, KiB",
     "many requests",
@@ -16,6 +17,12 @@ export function run(node) {
   ];
   return [
     { head, rows: [medians(rounds)] },
-    { head: heapHead, rows: [heap] },
+    {
+      head: heapHead,
+      rows: [
+        ["an edit is on probation", ...heap("probation")],
+        ["a canary runs", ...heap("canary")],
+      ],
+    },
   ];
 }

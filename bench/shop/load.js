@@ -1,14 +1,20 @@
 // load.js <database> [argument of the shop...]: writes and reads orders in all three wirings of the shop, and prints
-// the figures of a row.
+// the figures of a row. With the database `none`, a shop with a canary takes the same turns, and its figures follow.
 import assert from "node:assert/strict";
 import { medians } from "../harness/medians.js";
 import { started, takeTurns } from "../harness/turns.js";
 
+const hasCanary = process.argv[2] === "none";
 const body = JSON.stringify({ item: "tea", quantity: 2, unitCents: 500 });
 const write = { method: "POST", headers: { "content-type": "application/json" }, body };
+// One of these ten users falls in the canary.
+const requests = Array.from({ length: 10 }, (_, number) => ({ "x-user": `user-${number + 4}` })).flatMap((user) => [
+  { ...write, headers: { ...write.headers, ...user }, path: "/orders" },
+  { headers: user, path: "/orders/1" },
+]);
 
 const shops = {};
-for (const wiring of ["verano", "hand", "storage"]) {
+for (const wiring of ["verano", "hand", "storage", ...(hasCanary ? ["canary"] : [])]) {
   const shop = await started(
     new URL("server.js", import.meta.url),
     [wiring, ...process.argv.slice(2)],
@@ -17,8 +23,20 @@ for (const wiring of ["verano", "hand", "storage"]) {
   assert.equal((await (await fetch(`${shop.url}/orders`, write)).json()).totalCents, 1000);
   shops[wiring] = shop;
 }
+if (hasCanary) await checkCanary(shops.canary);
 
-const turns = await takeTurns(shops, [{ ...write, path: "/orders" }, { path: "/orders/1" }]);
+/** Each of the measured requests must be given a side, and a tenth of them the canary. */
+async function checkCanary({ url }) {
+  const counts = async () => (await (await fetch(`${url}/status`)).json()).canaries[0];
+  const before = await counts();
+  for (const { path, ...request } of requests) await (await fetch(url + path, request)).text();
+  const after = await counts();
+  assert.equal(after.canary.total - before.canary.total, requests.length * 0.1);
+  // The first request for the status is counted as it is answered.
+  assert.equal(after.usual.total - before.usual.total, requests.length * 0.9 + 1);
+}
+
+const turns = await takeTurns(shops, requests);
 const rows = turns.map(({ verano, hand, storage }) => [
   hand.rate,
   verano.rate / hand.rate,
@@ -27,4 +45,10 @@ const rows = turns.map(({ verano, hand, storage }) => [
   verano.cpu - hand.cpu,
   storage.cpu - hand.cpu,
 ]);
-console.log(JSON.stringify(medians(rows)));
+const canaryRows = (hasCanary ? turns : []).map(({ verano, canary }) => [
+  verano.cpu,
+  canary.cpu - verano.cpu,
+  canary.cpu / verano.cpu,
+  canary.rate / verano.rate,
+]);
+console.log(JSON.stringify({ row: medians(rows), canary: hasCanary ? medians(canaryRows) : undefined }));

@@ -1,6 +1,10 @@
-// server.js <verano|hand|storage> <database>: the shop, wired in one of three ways.
+// server.js <verano|canary|hand|storage> <database>: the shop, wired in one of three ways. `canary` is `verano` with a canary.
 import { AsyncLocalStorage } from "node:async_hooks";
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { AppPropsOf, Given, VrAppContext } from "verano";
+import { withCanary } from "../../samples/shop/spec/shop-client.ts";
 import { OrderController, ReceiptController } from "../../samples/shop/src/controllers.ts";
 import { openEmbedded, openPool } from "../../samples/shop/src/databases.ts";
 import { Orders } from "../../samples/shop/src/orders.ts";
@@ -8,11 +12,18 @@ import { RegularPricing } from "../../samples/shop/src/pricing.ts";
 import { JsonSerializer } from "../../samples/shop/src/serializers.ts";
 import { createServer } from "../../samples/shop/src/server.ts";
 import { DB_SETTINGS } from "../../samples/shop/src/settings.ts";
-import { DatabaseComponent, LoggerComponent, OrdersComponent, ServerComponent } from "../../samples/shop/src/wiring.ts";
+import {
+  DatabaseComponent,
+  LoggerComponent,
+  OrdersComponent,
+  PricingComponent,
+  ServerComponent,
+} from "../../samples/shop/src/wiring.ts";
 import { report } from "../harness/report.js";
 
 const [wiring, database, ...args] = process.argv.slice(2);
 
+const RESOURCES = new URL("../../samples/shop/resources", import.meta.url);
 const ROW = {
   id: 1,
   item: "tea",
@@ -27,11 +38,20 @@ const given = database === "none" ? [new Given(DatabaseComponent, Promise.resolv
 const context = new VrAppContext([...args, "--http.host=127.0.0.1", "--http.port=0", "--log.level=error"], {
   given,
   env: {},
-  resources: new URL("../../samples/shop/resources", import.meta.url),
+  resources: wiring === "canary" ? resourcesWithCanary() : RESOURCES,
 });
 
+function resourcesWithCanary() {
+  const folder = mkdtempSync(join(tmpdir(), "shop-bench-"));
+  process.once("exit", () => rmSync(folder, { recursive: true }));
+  cpSync(RESOURCES, folder, { recursive: true });
+  writeFileSync(join(folder, "qualifiers.xml"), withCanary("sale", 'percent="10"'));
+  return folder;
+}
+
 async function byVerano() {
-  await context.start(OrdersComponent, ServerComponent);
+  await context.start(OrdersComponent, PricingComponent, ServerComponent);
+  await context.settled();
   return context.get(ServerComponent).listeningOrigin;
 }
 
@@ -70,4 +90,4 @@ function bareStorage(server, _options, done) {
 }
 bareStorage[Symbol.for("skip-override")] = true;
 
-report(await (wiring === "verano" ? byVerano() : byHand()));
+report(await (["verano", "canary"].includes(wiring) ? byVerano() : byHand()));

@@ -1,21 +1,23 @@
 import { tsImport } from "tsx/esm/api";
+import { chosen } from "../harness/choice.js";
 import { medians } from "../harness/medians.js";
 import { figuresFrom, ROUNDS } from "../harness/processes.js";
 
 const { hasPostgres, startCluster } = await tsImport("../../samples/shop/spec/postgres.ts", import.meta.url);
 
-function row(node, title, ...args) {
-  const rounds = Array.from({ length: ROUNDS }, () => figuresFrom(node, new URL("load.js", import.meta.url), args));
-  return [title, ...medians(rounds)];
+const TITLES = { postgres: "PostgreSQL", pglite: "PGlite", none: "none: a constant row" };
+const DATABASES = chosen("BENCH_DATABASES", [...(hasPostgres ? ["postgres"] : []), "pglite", "none"]);
+
+function roundsOf(node, ...args) {
+  return Array.from({ length: ROUNDS }, () => figuresFrom(node, new URL("load.js", import.meta.url), args));
 }
 
-async function postgresRow(node) {
+async function postgresRounds(node) {
   const { host, port, database, roles, stop } = await startCluster();
   const settings = { host, port, name: database, ...roles[0], "pool-size": 10 };
   try {
-    return row(
+    return roundsOf(
       node,
-      "PostgreSQL",
       "postgres",
       "--profile=prod",
       ...Object.entries(settings).map(([key, value]) => `--db.${key}=${value}`),
@@ -27,11 +29,10 @@ async function postgresRow(node) {
 
 /** The shop with `fastifyScope`, beside the same classes wired by hand. SHOP_POSTGRES=1 adds a throw-away PostgreSQL. */
 export async function run(node) {
-  const rows = [
-    ...(hasPostgres ? [await postgresRow(node)] : []),
-    row(node, "PGlite", "pglite"),
-    row(node, "none: a constant row", "none"),
-  ];
+  const rounds = {};
+  for (const database of DATABASES)
+    rounds[database] = database === "postgres" ? await postgresRounds(node) : roundsOf(node, database);
+  const rows = DATABASES.map((database) => [TITLES[database], ...medians(rounds[database].map(({ row }) => row))]);
   const head = [
     "database",
     "by hand, requests/s",
@@ -41,5 +42,10 @@ export async function run(node) {
     "Verano, added µs of CPU",
     "bare storage",
   ];
-  return [{ head, rows }];
+  if (rounds.none === undefined) return [{ head, rows }];
+  const canaryHead = ["no canary, µs of CPU", "a canary adds, µs", "CPU ×", "requests/s ×"];
+  return [
+    { head, rows },
+    { head: canaryHead, rows: [medians(rounds.none.map(({ canary }) => canary))] },
+  ];
 }

@@ -1,0 +1,6 @@
+<classes>
+  <class name="GreetingComponent">
+    <qualifier>hello</qualifier>
+    <canary percent="10">welcome</canary>
+  </class>
+</classes>
