@@ -13,7 +13,7 @@ import type { HookKind } from "../building/factory-argument.js";
 import { Following } from "../building/following.js";
 import { Assigner } from "../canaries/assigner.js";
 import { Canaries } from "../canaries/canaries.js";
-import { exclusiveToCanaries } from "../canaries/exclusive.js";
+import { blameCanaries } from "../canaries/exclusive.js";
 import { Choices } from "../choosing/choices.js";
 import { Demands } from "../choosing/demands.js";
 import { Closer } from "../closing/closer.js";
@@ -76,7 +76,8 @@ export function assemble(snapshot: Snapshot, settings: Settings) {
   const generations = new Generations(snapshot, settings, shortCuts, closer, progress);
   const options = new RequestOptions(settings, tracker);
   const scopes = new Scopes(observer, tracker, generations, closer, phase, progress, options);
-  const starter = new Starter(settings, tracker, generations, hooks, progress, blameCanaries);
+  const blame = (node: Node, error: VeranoError): boolean => blameCanaries(canaries, catalog, node, error);
+  const starter = new Starter(settings, tracker, generations, hooks, progress, blame);
   const probes = new Probes(settings, tracker, progress);
   const choose = (choice: Cell, generation: Generation): Node => builder.obtainIn(generation, choice);
   const visibility = new Visibility(generations, catalog, choose, () => starter.wakeAll());
@@ -140,12 +141,6 @@ export function assemble(snapshot: Snapshot, settings: Settings) {
       else if (target.closers === undefined) target.closers = [hook];
       else target.closers.push(hook);
     });
-  }
-
-  function blameCanaries(singleton: Node | undefined, error: VeranoError): boolean {
-    const blamed = singleton && exclusiveToCanaries(canaries, catalog).get(singleton);
-    for (const canary of blamed ?? []) canaries.withdraw(canary, error);
-    return blamed !== undefined;
   }
 
   const forSelectors = { shortCuts, fastPath, lookup, builder, demands, handles };

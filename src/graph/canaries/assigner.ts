@@ -6,9 +6,9 @@ import type { Visibility } from "../generations/visibility.js";
 import type { Split } from "../model/canary.js";
 import type { Cell } from "../model/cell.js";
 import type { Node } from "../model/node.js";
-import type { Place } from "../model/place.js";
+import type { Place, PlainPlace } from "../model/place.js";
 import { isAlive, type Scope } from "../model/scope.js";
-import type { Assignment } from "../model/tracked-request.js";
+import type { Assignment, TrackedRequest } from "../model/tracked-request.js";
 import type { RequestOptions } from "../scopes/request-options.js";
 import type { Starter } from "../starting/starter.js";
 import type { Canaries } from "./canaries.js";
@@ -30,19 +30,25 @@ export class Assigner {
   cellFor(split: Split, place: Place | undefined): Cell {
     const [usual, cell] = split;
     const scope = place?.scope;
+    const request = scope?.request ?? (place as PlainPlace | undefined)?.request;
     this.canaries.bringUp(cell.declaration);
-    if (!isAlive(scope)) return usual;
-    const known = scope.request.assignments?.find(({ canary }) => canary === split.canary);
-    return (known ?? this.assign(split, scope)).getsCanary ? cell : usual;
+    if (request === undefined) return usual;
+    const known = request.assignments?.find(({ canary }) => canary === split.canary);
+    const assignment = known ?? this.assign(split, request, scope);
+    if (!assignment.getsCanary) return usual;
+    assignment.served ??= new Map();
+    if (!assignment.served.has(cell)) assignment.served.set(cell, this.isServing(cell, place));
+    return assignment.served.get(cell) ? cell : usual;
   }
 
-  private assign(split: Split, scope: Scope): Assignment {
+  /** A first use in a closer, or after the scope's end, gets the usual side and is not counted. */
+  private assign(split: Split, request: TrackedRequest, scope: Scope | undefined): Assignment {
     const { canary } = split;
-    const assignment: Assignment = { canary, getsCanary: false, fail: ignore };
+    const assignment: Assignment = { canary, getsCanary: false, served: undefined, fail: ignore };
     // It is noted first, as the option `subject` may itself use the component.
-    scope.request.assignments ??= [];
-    scope.request.assignments.push(assignment);
-    if (canary.withdrawn) return assignment;
+    request.assignments ??= [];
+    request.assignments.push(assignment);
+    if (canary.withdrawn || !isAlive(scope)) return assignment;
     assignment.getsCanary = this.isServing(split[1], scope) && this.isChosen(split, scope);
     const ticket = (assignment.getsCanary ? canary.comparison.suspect : canary.comparison.usual).begin();
     assignment.fail = () => {
@@ -60,9 +66,9 @@ export class Assigner {
   }
 
   /** A singleton serves once it is built, probed and started. */
-  private isServing(cell: Cell, scope: Scope): boolean {
+  private isServing(cell: Cell, place: Place | undefined): boolean {
     if (cell.declaration.lifetime === "scoped") return true;
-    const node = this.visibility.seen(this.generations.seenFrom(scope), cell);
+    const node = this.visibility.seen(this.generations.seenFrom(place), cell);
     if (!node || !this.canaries.probed.has(node)) return false;
     if (this.started.has(node)) return true;
     if (node.start?.began === false || this.starter.obstacle([node], false) !== undefined) return false;

@@ -99,14 +99,11 @@ export class Canaries {
     );
   }
 
-  /** The cells of the withdrawn canaries that no swap has ended yet. */
-  withdrawnCells(): Cell[] {
-    const splits = [...this.components].map(currentSplit);
-    return splits.flatMap((split) => (split?.canary.withdrawn && split[1].current ? [split[1]] : []));
-  }
-
   bringUp(declaration: Declaration): void {
-    if (this.isDue(declaration)) this.swapper.bringUp(declaration);
+    if (!this.isDue(declaration)) return;
+    // Its choice may have been made for an old generation, and taken over since.
+    this.components.add(declaration);
+    this.swapper.bringUp(declaration);
   }
 
   /** Only an edit of its own entry is refused for an error of a canary. At any other time, the canary is withdrawn. */

@@ -1,5 +1,6 @@
+import type { VeranoError } from "../../errors/verano-error.js";
 import type { Catalog } from "../generations/catalog.js";
-import { type Canary, currentSplit } from "../model/canary.js";
+import { type Canary, canaryOf, currentSplit } from "../model/canary.js";
 import { Cell } from "../model/cell.js";
 import { Asked } from "../model/demand.js";
 import { chosenCells, type Node } from "../model/node.js";
@@ -18,6 +19,21 @@ export function exclusiveToCanaries({ components }: Canaries, catalog: Catalog):
   const others = catalog.all().filter((node) => !exclusive.has(node) || isAskedFor(node));
   for (const node of withDependencies(others)) exclusive.delete(node);
   return exclusive;
+}
+
+/** Withdraws the canaries that the object's error counts against, and tells whether nothing else needs the object. */
+export function blameCanaries(canaries: Canaries, catalog: Catalog, node: Node, error: VeranoError): boolean {
+  const exclusive = exclusiveToCanaries(canaries, catalog).get(node);
+  for (const canary of exclusive ?? [canaryOf(node)]) if (canary !== undefined) canaries.withdraw(canary, error);
+  return exclusive !== undefined;
+}
+
+/** The objects of withdrawn canaries that no swap has ended yet, and that nothing else uses. */
+export function withdrawnCells(canaries: Canaries, catalog: Catalog): Cell[] {
+  const nodes = [...canaries.components].flatMap((declaration) => currentSplit(declaration)?.[1].current ?? []);
+  const withdrawn = nodes.filter((node) => canaryOf(node)?.withdrawn);
+  const exclusive = withdrawn.length > 0 ? exclusiveToCanaries(canaries, catalog) : undefined;
+  return withdrawn.filter((node) => exclusive!.has(node)).map(({ cell }) => cell);
 }
 
 /** Whether it is what code outside singletons gets for a way in which it has asked, canaries aside. */

@@ -84,7 +84,7 @@ export class Hooks {
 
   /** Runs one hook, and reports its failure. It returns a promise only if the hook did, and that never rejects. */
   private run(node: Node, hook: () => unknown): Promise<void> | undefined {
-    const place = this.tracker.enter(node.scope?.generation, false);
+    const place = this.tracker.enter(node.scope?.generation, false, undefined, node.scope?.request);
     const end = (): void => this.tracker.leave(place);
     const fail = (cause: unknown): void => {
       end();

@@ -6,7 +6,6 @@ import { drive, type Steps } from "../../platform/steps.js";
 import type { ActiveBuilds } from "../building/active-builds.js";
 import { patiently } from "../building/early-asks.js";
 import type { Generations } from "../generations/generations.js";
-import { isCanary } from "../model/canary.js";
 import type { Declaration } from "../model/declaration.js";
 import { listed, namesOf } from "../model/labels.js";
 import { isCurrent, type Node, oldestFirst } from "../model/node.js";
@@ -115,7 +114,7 @@ export class Startup {
     const isBuilt = (): boolean => ![...builds.pending].some((node) => node.cell.current === node && call.owns(node));
     if (!isBuilt()) yield progress.until(() => isBuilt() || phase.now !== "open");
     this.requireOpen();
-    starter.calls.askFor(call, () => probing.push(...probes.run(currentObjects(call.declarations), "early")));
+    starter.calls.askFor(call, () => probing.push(...probes.run(currentObjects(call.declarations, call), "early")));
     // A swap has checked whatever it put in the place of a retired object.
     const runs = (): ProbeRun[] => probing.filter(({ singleton }) => isCurrent(singleton));
     if (!isDecided(runs()))
@@ -132,7 +131,8 @@ export class Startup {
     call.released = true;
     starter.run();
     const named = plan.named();
-    const obstacle = (): Node | undefined => starter.pendingOf(call) ?? starter.obstacle(currentObjects(named), false);
+    const obstacle = (): Node | undefined =>
+      starter.pendingOf(call) ?? starter.obstacle(currentObjects(named, call), false);
     const failure = (): VeranoError | undefined => call.failure ?? obstacle()?.start!.failure;
     const isOver = (): boolean => phase.now !== "open" || failure() !== undefined || obstacle() === undefined;
     while (!isOver()) yield progress.until(isOver);
@@ -158,7 +158,7 @@ export class Startup {
   }
 }
 
-function currentObjects(declarations: Iterable<Declaration>): Node[] {
+function currentObjects(declarations: Iterable<Declaration>, call: StartCall): Node[] {
   const nodes = [...declarations].flatMap(({ cells }) => cells.flatMap(({ current }) => current ?? []));
-  return oldestFirst(nodes.filter((node) => isCurrent(node) && !isCanary(node.cell)));
+  return oldestFirst(nodes.filter((node) => isCurrent(node) && call.waitsFor(node)));
 }

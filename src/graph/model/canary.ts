@@ -38,13 +38,14 @@ export function currentSplit(declaration: Declaration): Split | undefined {
   return declaration.hasHadCanary ? asSplit(chosenCells(declaration.one.current)) : undefined;
 }
 
-export function isCanary(cell: Cell): boolean {
-  return currentSplit(cell.declaration)?.[1] === cell;
+/** The canary whose object it is. One that is being built is judged by the generation that builds it. */
+export function canaryOf({ cell, generation }: Node): Canary | undefined {
+  const { hasHadCanary, one } = cell.declaration;
+  const split = hasHadCanary ? asSplit(chosenCells(generation?.own.get(one) ?? one.current)) : undefined;
+  return split?.[1] === cell ? split.canary : undefined;
 }
 
 /** The canary whose factory the place is, or builds a transient for. */
 export function canaryAt(place: Place | undefined): Canary | undefined {
-  for (let on = place; on instanceof Node; on = on.outer)
-    if (isCanary(on.cell)) return currentSplit(on.cell.declaration)!.canary;
-  return undefined;
+  return place instanceof Node ? (canaryOf(place) ?? canaryAt(place.outer)) : undefined;
 }

@@ -1,5 +1,6 @@
 import type { Generation } from "./generation.js";
 import type { Scope } from "./scope.js";
+import type { TrackedRequest } from "./tracked-request.js";
 
 /** Where code runs: in a factory, a scope, or a hook. It decides what that code sees, and what is recorded of it. */
 export interface Place {
@@ -27,5 +28,7 @@ export class PlainPlace implements Place {
     readonly tracked: boolean,
     /** For an `onStart`, the name of its component. */
     readonly starting?: string,
+    /** For a closer of a scope's object, the request of that scope. */
+    readonly request?: TrackedRequest,
   ) {}
 }

@@ -1,10 +1,13 @@
 import { countFailure, type Ticket } from "../../requests/tally.js";
 import type { Canary } from "./canary.js";
+import type { Cell } from "./cell.js";
 
 /** The side of a canary that a request is on. */
 export interface Assignment {
   readonly canary: Canary;
   getsCanary: boolean;
+  /** Whether each object of the canary served when it was first asked for. There is one for each key of a class. */
+  served: Map<Cell, boolean> | undefined;
   /** Counts the failure of the request for that side. */
   fail: () => void;
 }

@@ -2,7 +2,7 @@ import type { Health } from "../../contracts/status.js";
 import { type VeranoError, withoutPathLine } from "../../errors/verano-error.js";
 import type { Progress } from "../../platform/progress.js";
 import type { Canaries } from "../canaries/canaries.js";
-import { exclusiveToCanaries } from "../canaries/exclusive.js";
+import { blameCanaries, exclusiveToCanaries } from "../canaries/exclusive.js";
 import type { Catalog } from "../generations/catalog.js";
 import { isCurrent, type Node, oldestFirst, singletonOf } from "../model/node.js";
 import type { Phase } from "../model/phase.js";
@@ -23,9 +23,12 @@ export class HealthCheck {
   ) {}
 
   async run(timeoutMs: number, background: boolean): Promise<Health> {
-    const { catalog, phase, probes, progress, settings, starter } = this;
+    const { canaries, catalog, phase, probes, progress, settings, starter } = this;
     if (!phase.isServing()) return { ok: false, failures: [] };
-    const started = probes.run(oldestFirst(catalog.all()), "all");
+    const ofCanaries = exclusiveToCanaries(canaries, catalog);
+    const all = probes.run(oldestFirst(catalog.all()), "all");
+    for (const run of all) if (ofCanaries.has(run.singleton)) void this.judgeCanary(run, timeoutMs);
+    const started = all.filter(({ singleton }) => !ofCanaries.has(singleton));
     const runs = (): ProbeRun[] => started.filter(({ singleton }) => isCurrent(singleton));
     // A probe that another caller gives up on from now on still has this caller's time.
     const overdue = started.filter((run) => run.overdue);
@@ -38,15 +41,19 @@ export class HealthCheck {
       if (!failed.has(node.start!.failure)) failed.set(node.start!.failure, singletonOf(node)!);
     for (const run of runs()) failed.set(stopWaitingFor(run, timeoutMs), run.singleton);
     failed.delete(undefined);
-    const exclusive = failed.size > 0 ? exclusiveToCanaries(this.canaries, catalog) : undefined;
-    for (const [error, node] of failed) {
-      for (const canary of exclusive?.get(node) ?? []) this.canaries.withdraw(canary, error!);
-      if (exclusive?.has(node)) failed.delete(error);
-    }
+    for (const [error, node] of failed) if (blameCanaries(canaries, catalog, node, error!)) failed.delete(error);
     const failures = [...failed].map(([error, { cell }]) => ({
       component: cell.declaration.name,
       message: settings.redact(withoutPathLine(error!.message)),
     }));
     return { ok: failures.length === 0, failures };
+  }
+
+  /** The answer does not wait for this, as whoever asks for it may take a slow one for a bad one. */
+  private async judgeCanary(run: ProbeRun, timeoutMs: number): Promise<void> {
+    const isOver = (): boolean => run.ended || !isCurrent(run.singleton);
+    if (!isOver()) await this.progress.within(isOver, timeoutMs, false);
+    const error = isCurrent(run.singleton) ? stopWaitingFor(run, timeoutMs) : undefined;
+    if (error !== undefined) blameCanaries(this.canaries, this.catalog, run.singleton, error);
   }
 }

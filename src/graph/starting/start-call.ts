@@ -1,5 +1,6 @@
 import type { VeranoError } from "../../errors/verano-error.js";
-import { isCanary } from "../model/canary.js";
+import { canaryOf } from "../model/canary.js";
+import type { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
 import { type Node, oldestFirst, singletonOf } from "../model/node.js";
 
@@ -7,6 +8,8 @@ import { type Node, oldestFirst, singletonOf } from "../model/node.js";
 export class StartCall {
   /** The components that it has built. Their objects belong to it even when a swap replaces them. */
   readonly declarations = new Set<Declaration>();
+  /** The instances that it has built. */
+  readonly cells = new Set<Cell>();
   /** False until all that it names is built and checked. */
   released = false;
   /** The node whose async `onStart` it is waiting for. */
@@ -29,10 +32,19 @@ export class StartCall {
     return this.held.pop();
   }
 
-  /** Whether the node is of one of those components, or is a transient of such a singleton. A canary is not waited for. */
+  /** Whether the node is of one of those components, or is a transient of such a singleton. */
   owns(node: Node): boolean {
     const singleton = singletonOf(node);
-    return singleton !== undefined && !isCanary(singleton.cell) && this.declarations.has(singleton.cell.declaration);
+    return singleton !== undefined && this.covers(singleton);
+  }
+
+  covers(node: Node): boolean {
+    return this.declarations.has(node.cell.declaration) && this.waitsFor(node);
+  }
+
+  /** It waits for no canary, unless it has built that instance itself, as `all()` does. */
+  waitsFor(node: Node): boolean {
+    return canaryOf(node) === undefined || this.cells.has(node.cell);
   }
 
   mayBeginNext(): boolean {
@@ -58,11 +70,10 @@ export class StartCalls {
 
   noteBuild(node: Node, caller: Node | undefined): void {
     for (const call of this.open) {
-      const isAsker =
-        caller === undefined
-          ? call === this.asking
-          : call.declarations.has((singletonOf(caller) ?? caller).cell.declaration);
-      if (isAsker && !call.released) call.declarations.add(node.cell.declaration);
+      const isAsker = caller === undefined ? call === this.asking : call.covers(singletonOf(caller) ?? caller);
+      if (!isAsker || call.released) continue;
+      call.declarations.add(node.cell.declaration);
+      call.cells.add(node.cell);
     }
   }
 

@@ -42,8 +42,8 @@ export class Starter {
     private readonly generations: Generations,
     private readonly hooks: Hooks,
     private readonly progress: Progress,
-    /** Tells whether the singleton only serves canaries, and if so withdraws them for the error. */
-    private readonly blameCanaries: (singleton: Node | undefined, error: VeranoError) => boolean,
+    /** Withdraws the canaries that the error counts against, and tells whether the singleton serves only those. */
+    private readonly blameCanaries: (singleton: Node, error: VeranoError) => boolean,
   ) {}
 
   add(node: Node, hook: () => unknown): void {
@@ -256,8 +256,9 @@ export class Starter {
     start.failure = error;
     this.clear = new WeakSet();
     this.unstarted.delete(node);
-    if (singletonOf(node) !== undefined) this.failed.add(node);
-    if (!start.stopped && this.blameCanaries(singletonOf(node), error)) return true;
+    const singleton = singletonOf(node);
+    if (singleton !== undefined) this.failed.add(node);
+    if (singleton !== undefined && !start.stopped && this.blameCanaries(singleton, error)) return true;
     const calls = start.stopped ? [] : this.calls.ownersOf(node);
     for (const call of calls) call.failure ??= error;
     return calls.length > 0;

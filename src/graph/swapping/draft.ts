@@ -1,7 +1,7 @@
 import { appliesTo } from "../../props/values/qualifier-entry.js";
 import type { Catalog } from "../generations/catalog.js";
 import type { Visibility } from "../generations/visibility.js";
-import { asSplit, type Canary } from "../model/canary.js";
+import { asSplit, type Canary, canaryOf } from "../model/canary.js";
 import type { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
 import type { DraftRules, Generation } from "../model/generation.js";
@@ -93,16 +93,17 @@ export class Draft implements DraftRules {
     return oldestFirst(nodes).reverse();
   }
 
-  /** All that was built on by the sides of the canaries that end, dependents first. */
+  /** All that was built on by the sides of the canaries that end, and by canaries that are replaced, dependents first. */
   leftByCanaries(): Node[] {
-    const cells = this.stale.flatMap((choice) => {
-      const split = choice.cell.instance === undefined ? asSplit(chosenCells(choice)) : undefined;
+    const cells = this.stale.flatMap((node) => {
+      if (node.cell.instance !== undefined) return canaryOf(node) ? [node.cell] : [];
+      const split = asSplit(chosenCells(node));
       if (split === undefined) return [];
-      const after = this.visibility.chosenIn(this.generation, choice.cell) ?? [];
+      const after = this.visibility.chosenIn(this.generation, node.cell) ?? [];
       const left = split.filter((cell) => !after.includes(cell));
       return left.includes(split[1]) ? [...left, ...split.canary.needs] : left;
     });
-    return oldestFirst([...withDependencies(cells.flatMap(({ current }) => current ?? []))]).reverse();
+    return builtOn(cells);
   }
 
   /**
@@ -117,4 +118,9 @@ export class Draft implements DraftRules {
       for (const dependent of this.catalog.dependentsOf(node.cell) ?? []) queue.push(dependent);
     }
   }
+}
+
+/** The current objects of the cells, with all that they were built on, dependents first. */
+export function builtOn(cells: readonly Cell[]): Node[] {
+  return oldestFirst([...withDependencies(cells.flatMap(({ current }) => current ?? []))]).reverse();
 }

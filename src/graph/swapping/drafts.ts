@@ -6,11 +6,12 @@ import type { Owners } from "../closing/owners.js";
 import type { Catalog } from "../generations/catalog.js";
 import { type Generations, takeOwn } from "../generations/generations.js";
 import type { Visibility } from "../generations/visibility.js";
+import { currentSplit } from "../model/canary.js";
 import { chosenCells, isCurrent, type Node, oldestFirst, whenEnded } from "../model/node.js";
 import { isPending } from "../model/outcome.js";
 import type { Starter } from "../starting/starter.js";
 import type { Change } from "./change.js";
-import { Draft } from "./draft.js";
+import { builtOn, Draft } from "./draft.js";
 
 /** Begins a draft, and ends it in one of two ways. */
 export class Drafts {
@@ -78,7 +79,13 @@ export class Drafts {
       retired.push(node);
     };
     unchosen.forEach(retireIfUnneeded);
-    for (const node of left) if (!isInUse(node)) retireIfUnneeded(node);
+    for (const node of left) {
+      if (!isCurrent(node) || isInUse(node)) continue;
+      const split = currentSplit(node.cell.declaration);
+      retireIfUnneeded(node);
+      // Its own canary has nothing left to serve.
+      if (split?.[0] === node.cell && !isCurrent(node)) left.push(...builtOn([split[1]]));
+    }
     evicted?.forgetDemands();
     return oldestFirst(retired);
   }
@@ -95,6 +102,8 @@ export class Drafts {
 /** Whether it is kept for another reason than that a singleton needs it. */
 function isInUse(node: Node): boolean {
   const { declaration, pinned } = node.cell;
+  const split = currentSplit(declaration);
+  if (split?.[1] === node.cell) return split[0].current !== undefined || isAskedFor(node);
   const isChosen = node.cell === declaration.one || chosenCells(declaration.one.current).includes(node.cell);
   return pinned || isAskedFor(node) || (isChosen && declaration.holders.some(isCurrent));
 }

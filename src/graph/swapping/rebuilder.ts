@@ -21,7 +21,7 @@ import type { Generation } from "../model/generation.js";
 import { chosenCells, type Node, oldestFirst, whenEnded } from "../model/node.js";
 import { isPending, State } from "../model/outcome.js";
 import { isDecided, type Probes } from "../starting/probes.js";
-import { eachDependency } from "../tracking/dependencies.js";
+import { eachDependency, withDependencies } from "../tracking/dependencies.js";
 import type { Tracker } from "../tracking/tracker.js";
 import type { Mark } from "./change.js";
 import type { Draft } from "./draft.js";
@@ -111,34 +111,35 @@ export class Rebuilder {
     const wasServing = !draft.isRehearsal && canaries.probed.has(cell.current!);
     const isDue =
       draft.change.canaryOf === declaration || (visibility.seen(generation, usual) && (isEdited || wasServing));
-    if (!isDue || canaries.probed.has(visibility.seen(generation, cell)!)) return;
+    if (!isDue) return;
     draft.blamed = isEdited ? undefined : split.canary;
     yield* this.ask(cell, generation);
     const node = this.builder.obtainIn(generation, cell);
-    yield* this.finish(draft, [node]);
+    for (const { lives = [] } of withDependencies([node]))
+      for (const {
+        cell: { declaration: held },
+      } of lives)
+        yield* this.meet([demandOfHandle(held)], held, draft);
+    yield* this.finish(draft, canaries.probed.has(node) ? [] : [node]);
     if (declaration.hasHandle && !isObject(node.awaited)) throw needsObject(split);
     canaries.probed.add(node);
     draft.blamed = undefined;
   }
 
-  /** A factory's `live` asks for the component as a handler's `get` does, but only while its holder stays in use. */
+  /**
+   * A factory's `live` asks for the component as a handler's `get` does, but only while its holder stays in use.
+   * So does a canary's handle that a pinned object keeps.
+   */
   private demandOfHolders(declaration: Declaration, draft: Draft): Demand[] {
-    if (declaration.holders.length === 0) return [];
+    if (!declaration.hasHandle) return [];
+    const hasSplit = ({ needs = [] }: Node): boolean =>
+      needs.some((need) => need.cell === declaration.one && asSplit(chosenCells(need)));
+    if ([...withDependencies(this.catalog.pinned)].some(hasSplit)) return [demandOfHandle(declaration)];
     const leaving = [...draft.unchosen(), ...exclusiveToCanaries(this.canaries, this.catalog).keys()];
     const stays = (holder: Node): boolean =>
       isPending(holder) || this.visibility.seen(draft.generation, holder.cell) === holder;
     const isHeld = declaration.holders.some((holder) => stays(holder) && !leaving.includes(holder));
-    return isHeld
-      ? [
-          {
-            choice: () => declaration.one,
-            noCandidate: () => declaration.instances.noCandidate(),
-            asked: () => Asked.One | Asked.Required,
-            clearCache: ignore,
-            forget: ignore,
-          },
-        ]
-      : [];
+    return isHeld ? [demandOfHandle(declaration)] : [];
   }
 
   /** Builds what those demands will ask of the component. */
@@ -182,6 +183,16 @@ export class Rebuilder {
       return isPending(node) && node.generation === generation ? node.value : undefined;
     });
   }
+}
+
+function demandOfHandle(declaration: Declaration): Demand {
+  return {
+    choice: () => declaration.one,
+    noCandidate: () => declaration.instances.noCandidate(),
+    asked: () => Asked.One | Asked.Required,
+    clearCache: ignore,
+    forget: ignore,
+  };
 }
 
 function withoutCanary(choice: Node | undefined): readonly Cell[] {

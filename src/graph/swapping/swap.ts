@@ -6,6 +6,7 @@ import { ignore, within } from "../../platform/promises.js";
 import type { Steps } from "../../platform/steps.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
 import type { Canaries } from "../canaries/canaries.js";
+import { withdrawnCells } from "../canaries/exclusive.js";
 import { patienceOf } from "../closing/hooks.js";
 import type { Catalog } from "../generations/catalog.js";
 import type { Generations } from "../generations/generations.js";
@@ -145,7 +146,7 @@ export class Swap implements SwapResult {
       catalog,
       starter,
       settings.rebuildAll,
-      canaries.withdrawnCells(),
+      withdrawnCells(canaries, catalog),
     );
     if (isEmpty(change)) return this.republish(change);
     yield* this.awaitKeptPromises(change);

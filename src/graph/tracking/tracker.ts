@@ -9,6 +9,7 @@ import { Node } from "../model/node.js";
 import { type Place, PlainPlace } from "../model/place.js";
 import type { Witness } from "../model/settings.js";
 import type { ShortCuts } from "../model/short-cuts.js";
+import type { TrackedRequest } from "../model/tracked-request.js";
 import { cycleError } from "./cycles.js";
 import { requireStackRoom } from "./stack-room.js";
 
@@ -119,9 +120,9 @@ export class Tracker {
   }
 
   /** Makes a place for a hook, which must be given to `leave` when the hook has ended. */
-  enter(generation: Generation | undefined, tracked: boolean, starting?: string): PlainPlace {
+  enter(generation: Generation | undefined, tracked: boolean, starting?: string, request?: TrackedRequest): PlainPlace {
     this.beginPlace();
-    return new PlainPlace(generation, tracked, starting);
+    return new PlainPlace(generation, tracked, starting, request);
   }
 
   leave(place: PlainPlace): void {
