@@ -1,5 +1,7 @@
+import { EventEmitter, once } from "node:events";
 import { inspect } from "node:util";
 import { expect } from "chai";
+import pg from "pg";
 import { Given, VrScopedComponent, VrTransientComponent } from "../../src/index.js";
 import { canaryWorld, FOR_ADA } from "../support/canaries.js";
 import { failsAt, serviceWorld } from "../support/services.js";
@@ -87,6 +89,52 @@ describe("A handle", () => {
         },
     );
     expect([new Class().rate, new Class() instanceof Class]).to.eql([2, true]);
+  });
+
+  it("may be of a pg.Pool or an EventEmitter, whose listeners stay with one object", async () => {
+    const pool = await swapped((max) => new pg.Pool({ max }));
+    await pool.end();
+    expect([pool instanceof pg.Pool, pool.options.max, pool.Client, pool.ended]).to.eql([true, 2, pg.Client, true]);
+    const { context, Priced, setRate } = world(() => new EventEmitter());
+    const emitter = context.live(Priced);
+    emitter.on("kept", () => {});
+    const heard = once(emitter, "sale");
+    emitter.emit("sale", 5);
+    expect([await heard, emitter.listenerCount("kept")]).to.eql([[5], 1]);
+    await setRate("2");
+    expect(emitter.listenerCount("kept")).to.equal(0);
+  });
+
+  it("of a function follows swaps after bind() too", async () => {
+    const { context, Priced, setRate } = world((rate) => (amount) => amount * rate);
+    const ofTen = context.live(Priced).bind(undefined, 10);
+    await setRate("2");
+    expect(ofTen()).to.equal(20);
+  });
+
+  it("lets a spy replace a method, call it and put it back, on the present object alone", async () => {
+    const define = (object, key, value) => Object.defineProperty(object, key, { value, configurable: true });
+    for (const assign of [Reflect.set, define]) {
+      const { context, Priced, setRate } = world();
+      const handle = context.live(Priced);
+      const { price } = handle;
+      assign(handle, "price", (amount) => price(amount) + 1);
+      expect([handle.price(10), price(10)]).to.eql([11, 10]);
+      assign(handle, "price", price);
+      expect(handle.price(10)).to.equal(10);
+      assign(handle, "price", () => 0);
+      await setRate("2");
+      expect([handle.price(10), price(10)]).to.eql([20, 20]);
+    }
+  });
+
+  it("names a method that was taken off it, if a later object lacks that", async () => {
+    const { context, Priced, setRate } = world((rate) => (rate === 1 ? new Pricing(rate) : {}));
+    const handle = context.live(Priced);
+    const { price } = handle;
+    await setRate("2");
+    expect(handle.price).to.equal(undefined);
+    expect(price).to.throw(TypeError, "price was taken off a handle");
   });
 
   it("of an async component is awaited once, and is rebuilt and checked by swaps", async () => {
