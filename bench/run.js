@@ -4,7 +4,18 @@ import { cpus } from "node:os";
 import { chosenNodes } from "./harness/nodes.js";
 import { printTable } from "./harness/table.js";
 
-const SUITES = ["ready", "ratios", "containers", "swaps", "configuration", "doubts", "request", "shop", "fleet"];
+const SUITES = [
+  "ready",
+  "ratios",
+  "containers",
+  "swaps",
+  "handles",
+  "configuration",
+  "doubts",
+  "request",
+  "shop",
+  "fleet",
+];
 
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !SUITES.includes(name));
