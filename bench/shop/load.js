@@ -7,11 +7,6 @@ import { started, takeTurns } from "../harness/turns.js";
 const hasCanary = process.argv[2] === "none";
 const body = JSON.stringify({ item: "tea", quantity: 2, unitCents: 500 });
 const write = { method: "POST", headers: { "content-type": "application/json" }, body };
-// One of these ten users falls in the canary.
-const requests = Array.from({ length: 10 }, (_, number) => ({ "x-user": `user-${number + 4}` })).flatMap((user) => [
-  { ...write, headers: { ...write.headers, ...user }, path: "/orders" },
-  { headers: user, path: "/orders/1" },
-]);
 
 const shops = {};
 for (const wiring of ["verano", "hand", "storage", ...(hasCanary ? ["canary"] : [])]) {
@@ -23,7 +18,24 @@ for (const wiring of ["verano", "hand", "storage", ...(hasCanary ? ["canary"] : 
   assert.equal((await (await fetch(`${shop.url}/orders`, write)).json()).totalCents, 1000);
   shops[wiring] = shop;
 }
+
+const users = hasCanary ? await tenUsersOf(shops.canary) : ["user-0"];
+const requests = users.flatMap((user) => [
+  { ...write, headers: { ...write.headers, "x-user": user }, path: "/orders" },
+  { headers: { "x-user": user }, path: "/orders/1" },
+]);
 if (hasCanary) await checkCanary(shops.canary);
+
+/** One user who gets the canary, and nine who do not. */
+async function tenUsersOf({ url }) {
+  const found = { sale: [], regular: [] };
+  for (let number = 0; number < 100; number++) {
+    const user = `user-${number}`;
+    const { headers } = await fetch(`${url}/orders/1`, { method: "HEAD", headers: { "x-user": user } });
+    found[headers.get("x-pricing")].push(user);
+  }
+  return [found.sale[0], ...found.regular.slice(0, 9)];
+}
 
 /** Each of the measured requests must be given a side, and a tenth of them the canary. */
 async function checkCanary({ url }) {

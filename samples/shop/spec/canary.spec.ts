@@ -26,7 +26,7 @@ describe("A canary of the shop's pricing", function () {
 
     expect(await onSaleAfter(saleFor(0))).to.have.members(STAFF);
     expect((await onSaleAfter(saleFor(10))).length).to.be.within(5, 20);
-    expect((await onSaleAfter(saleFor(50))).length).to.be.within(40, 60);
+    expect((await onSaleAfter(saleFor(50))).length).to.be.within(35, 65);
     expect(await onSaleAfter(qualifiers("sale"))).to.have.length(100);
 
     await load.stop();

@@ -106,6 +106,13 @@ describe("A pricing rule that passes every probe, and then fails orders", functi
       const result = await push(canary, "--force");
       expect(result, JSON.stringify(result)).to.include({ ok: true });
       await Promise.all(shops.map((shop) => expectWithdrawn(shop, stopped(loadOn(shop)))));
+
+      const { ok, canaries, faults } = await fleet("status");
+      expect([ok, faults.map(({ code }) => code)]).to.eql([false, ["REVERTED", "REVERTED", "REVERTED"]]);
+      expect(canaries).to.have.length(1);
+      expect(canaries[0]).to.include({ qualifier: "clearance", members: 3, withdrawn: 3 });
+      expect(canaries[0].canary.failed).to.be.at.least(30);
+      expect(canaries[0].usual.failed).to.equal(0);
     });
   });
 });
