@@ -124,6 +124,28 @@ describe("A canary beside", () => {
     expect(steps()).to.equal("close dynamic, close rates, close standard");
   });
 
+  it("an eviction that overtakes the usual object's build serves nobody until that is built again", async () => {
+    const { context, Pricing } = canaryWorld({ canaries: { Pricing: FOR_ADA }, steps: { standard: slow } });
+    await Promise.all([context.get(Pricing), context.evict(new Pricing(context))]);
+    await context.settled();
+    const pricing = await context.scope(() => context.live(Pricing), { subject: "ada" });
+    expect(pricing.name()).to.equal("standard");
+  });
+
+  it("a dependent that cannot be rebuilt is withdrawn at once, and ended when that can be", async () => {
+    let [isWell, isBuildable] = [true, true];
+    const { context, Pricing, steps } = await started({ steps: { dynamic: { check: () => isWell } } });
+    const Cart = component("Cart", () => [({ get }) => (isBuildable ? [get(Pricing)] : JSON.parse("{"))]);
+    const [pricing] = context.get(Cart);
+    context.on("reloadFailed", () => (isBuildable = true));
+    [isWell, isBuildable] = [false, false];
+    await context.health();
+    await pass();
+    expect([context.scope(pricing.name, { subject: "ada" }), steps()]).to.eql(["standard", ""]);
+    await pass(1000);
+    expect(steps()).to.equal("close dynamic, close rates");
+  });
+
   async function nested(way, options) {
     const world = canaryWorld({ canaries: { Pricing: FOR_ADA, Checkout: FOR_ADA }, ...options });
     const { context, Pricing } = world;
@@ -141,6 +163,12 @@ describe("A canary beside", () => {
   }
 
   for (const way of ["get", "live"]) {
+    it(`a new choice of what only it needs, by ${way}, closes all that the old one was built on`, async () => {
+      const { context, steps } = await nested(way, { qualifiers: { Pricing: "dynamic" } });
+      await context.change({ qualifiers: { Pricing: "standard" }, canaries: { Pricing: undefined } });
+      expect(steps()).to.equal("build standard, close dynamic, close rates");
+    });
+
     it(`another that alone needs it, by ${way}, closes with that one`, async () => {
       const { context, priced, steps } = await nested(way);
       expect(await priced()).to.equal("dynamic");
@@ -155,5 +183,30 @@ describe("A canary beside", () => {
     expect(steps()).to.equal("build standard, close standard");
     await context.change({ props: { standard: "3" } });
     expect(warnings.map(({ message }) => message)).to.match(/of Checkout .* is withdrawn/);
+  });
+});
+
+describe("A factory's handle of an async component needs no await", () => {
+  function holding() {
+    const world = canaryWorld({ steps: { standard: slow } });
+    const Server = component("Server", () => [async ({ live }) => ({ pricing: await live(world.Pricing) })]);
+    return { ...world, priced: async () => (await world.context.get(Server)).pricing.name() };
+  }
+
+  it("after that component is evicted", async () => {
+    const { context, Pricing, priced } = holding();
+    await priced();
+    await context.evict(new Pricing(context));
+    expect(await priced()).to.equal("standard");
+  });
+
+  it("in a scope that began before a swap and before the holder was built", async () => {
+    const { context, priced } = holding();
+    const built = gate();
+    const old = context.scope(() => built.promise.then(priced));
+    await context.change({ props: { standard: "2" } });
+    await priced();
+    built.open();
+    expect(await old).to.equal("standard");
   });
 });

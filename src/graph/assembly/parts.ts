@@ -111,7 +111,7 @@ export function assemble(snapshot: Snapshot, settings: Settings) {
   const handles = new Handles(observer, phase, tracker, generations, closer, lookup, canaries);
   const properties = new PropertyReads(reviewer.keys, phase, tracker, generations, builds, checks);
   const pinned = new Pinned(catalog, visibility, tracker, choices);
-  const drafts = new Drafts(catalog, generations, visibility, builds, closer, owners, starter);
+  const drafts = new Drafts(catalog, generations, visibility, builds, closer, owners, starter, canaries);
   const rebuilder = new Rebuilder(
     catalog,
     checks,

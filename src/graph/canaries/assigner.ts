@@ -6,6 +6,7 @@ import type { Visibility } from "../generations/visibility.js";
 import type { Split } from "../model/canary.js";
 import type { Cell } from "../model/cell.js";
 import type { Node } from "../model/node.js";
+import { State } from "../model/outcome.js";
 import type { Place, PlainPlace } from "../model/place.js";
 import { isAlive, type Scope } from "../model/scope.js";
 import type { Assignment, TrackedRequest } from "../model/tracked-request.js";
@@ -37,7 +38,7 @@ export class Assigner {
     const assignment = known ?? this.assign(split, request, scope);
     if (!assignment.getsCanary) return usual;
     assignment.served ??= new Map();
-    if (!assignment.served.has(cell)) assignment.served.set(cell, this.isServing(cell, place));
+    if (!assignment.served.has(cell)) assignment.served.set(cell, this.isServing(split, place));
     return assignment.served.get(cell) ? cell : usual;
   }
 
@@ -49,7 +50,7 @@ export class Assigner {
     request.assignments ??= [];
     request.assignments.push(assignment);
     if (canary.withdrawn || !isAlive(scope)) return assignment;
-    assignment.getsCanary = this.isServing(split[1], scope) && this.isChosen(split, scope);
+    assignment.getsCanary = this.isServing(split, scope) && this.isChosen(split, scope);
     const ticket = (assignment.getsCanary ? canary.comparison.suspect : canary.comparison.usual).begin();
     assignment.fail = () => {
       countFailure(ticket);
@@ -65,10 +66,12 @@ export class Assigner {
     return rule.subjects.has(subject!) || isInShare(rule.percent, canary.component, rule.qualifier, subject);
   }
 
-  /** A singleton serves once it is built, probed and started. */
-  private isServing(cell: Cell, place: Place | undefined): boolean {
+  /** A singleton serves once it is built, probed and started, and the usual one, which handles also lead to, is built. */
+  private isServing([usual, cell]: Split, place: Place | undefined): boolean {
     if (cell.declaration.lifetime === "scoped") return true;
-    const node = this.visibility.seen(this.generations.seenFrom(place), cell);
+    const generation = this.generations.seenFrom(place);
+    if (this.visibility.seen(generation, usual)?.state !== State.Ready) return false;
+    const node = this.visibility.seen(generation, cell);
     if (!node || !this.canaries.probed.has(node)) return false;
     if (this.started.has(node)) return true;
     if (node.start?.began === false || this.starter.obstacle([node], false) !== undefined) return false;

@@ -1,7 +1,7 @@
 import { stillHolds } from "../../props/reads/recording-table.js";
 import type { Cell } from "../model/cell.js";
 import type { Generation } from "../model/generation.js";
-import { chosenCells, type Node } from "../model/node.js";
+import { chosenCells, isCurrent, type Node, singletonOf } from "../model/node.js";
 import { isPending, State } from "../model/outcome.js";
 import type { Catalog } from "./catalog.js";
 import type { Generations } from "./generations.js";
@@ -146,7 +146,17 @@ export class Visibility {
       const byContent = unfinished || !need.shared || isUndecided;
       if (!(byContent ? this.agrees(need, generation, soFar, walk) : this.sees(generation, need, walk))) return false;
     }
-    return true;
+    // A swap builds what the handles of current objects lead to.
+    if (node.lives === undefined || (generation.draft && isCurrent(singletonOf(node)!))) return true;
+    return node.lives.every((live) => this.canFollow(generation, live, walk));
+  }
+
+  /** A handle cannot wait for a build, so the generation must have an async object that it leads to already. */
+  private canFollow(generation: Generation, live: Node, walk: Walk): boolean {
+    if (!live.cell.isAsync || live.state < State.Ready) return true;
+    const [cell] = this.chosenIn(generation, live.cell.declaration.one) ?? [];
+    if (cell !== undefined && this.seen(generation, cell)?.state === State.Ready) return true;
+    return cell === live.cell && this.sees(generation, live, walk);
   }
 
   /** The cells that a choice picks in a generation; `undefined` if it fails there. */

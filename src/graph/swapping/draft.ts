@@ -1,7 +1,7 @@
 import { appliesTo } from "../../props/values/qualifier-entry.js";
 import type { Catalog } from "../generations/catalog.js";
 import type { Visibility } from "../generations/visibility.js";
-import { asSplit, type Canary, canaryOf } from "../model/canary.js";
+import { asSplit, type Canary } from "../model/canary.js";
 import type { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
 import type { DraftRules, Generation } from "../model/generation.js";
@@ -93,10 +93,10 @@ export class Draft implements DraftRules {
     return oldestFirst(nodes).reverse();
   }
 
-  /** All that was built on by the sides of the canaries that end, and by canaries that are replaced, dependents first. */
-  leftByCanaries(): Node[] {
-    const cells = this.stale.flatMap((node) => {
-      if (node.cell.instance !== undefined) return canaryOf(node) ? [node.cell] : [];
+  /** All that was built on by the sides of the canaries that end, and by the replaced objects that only canaries need, dependents first. */
+  leftByCanaries(exclusive: ReadonlyMap<Node, unknown>): Node[] {
+    const cells = [...this.stale, ...this.unchosen()].flatMap((node) => {
+      if (node.cell.instance !== undefined) return exclusive.has(node) ? [node.cell] : [];
       const split = asSplit(chosenCells(node));
       if (split === undefined) return [];
       const after = this.visibility.chosenIn(this.generation, node.cell) ?? [];

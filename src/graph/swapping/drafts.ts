@@ -1,6 +1,7 @@
 import { within } from "../../platform/promises.js";
 import type { ActiveBuilds } from "../building/active-builds.js";
-import { isAskedFor } from "../canaries/exclusive.js";
+import type { Canaries } from "../canaries/canaries.js";
+import { exclusiveToCanaries, isAskedFor } from "../canaries/exclusive.js";
 import type { Closer } from "../closing/closer.js";
 import type { Owners } from "../closing/owners.js";
 import type { Catalog } from "../generations/catalog.js";
@@ -23,6 +24,7 @@ export class Drafts {
     private readonly closer: Closer,
     private readonly owners: Owners,
     private readonly starter: Starter,
+    private readonly canaries: Canaries,
   ) {}
 
   begin(change: Change, isRehearsal: boolean): Draft {
@@ -53,11 +55,11 @@ export class Drafts {
 
   /** Gives the retired nodes, each of which still has the hold that it had as a current one. */
   private replaceCurrent(draft: Draft): Node[] {
-    const { catalog, generations } = this;
+    const { canaries, catalog, generations } = this;
     const { generation } = draft;
     const { evicted } = draft.change;
     const unchosen = draft.unchosen();
-    const left = draft.leftByCanaries();
+    const left = draft.leftByCanaries(exclusiveToCanaries(canaries, catalog));
     for (const node of this.builds.pending) {
       if (node.cell.declaration === evicted) node.until = generation.id;
       if (node.cell.current !== node || node.cell.pinned) continue;
@@ -80,7 +82,7 @@ export class Drafts {
     };
     unchosen.forEach(retireIfUnneeded);
     for (const node of left) {
-      if (!isCurrent(node) || isInUse(node)) continue;
+      if (!isCurrent(node) || isInUse(node, canaries)) continue;
       const split = currentSplit(node.cell.declaration);
       retireIfUnneeded(node);
       // Its own canary has nothing left to serve.
@@ -100,8 +102,9 @@ export class Drafts {
 }
 
 /** Whether it is kept for another reason than that a singleton needs it. */
-function isInUse(node: Node): boolean {
+function isInUse(node: Node, { components }: Canaries): boolean {
   const { declaration, pinned } = node.cell;
+  if ([...components].some((each) => currentSplit(each)?.canary.needs.has(node.cell))) return true;
   const split = currentSplit(declaration);
   if (split?.[1] === node.cell) return split[0].current !== undefined || isAskedFor(node);
   const isChosen = node.cell === declaration.one || chosenCells(declaration.one.current).includes(node.cell);

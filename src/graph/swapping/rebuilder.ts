@@ -63,9 +63,10 @@ export class Rebuilder {
       draft.findStale();
       if (refreshed !== undefined) yield* this.ask(refreshed, generation);
       const stale = [...new Set(draft.stale.map(({ cell }) => cell.declaration))].filter(
-        (declaration) => declaration !== evicted && declaration.existsIn(generation),
+        (declaration) => declaration.existsIn(generation) && !(declaration === evicted && declaration.keyed),
       );
-      for (const declaration of stale) yield* this.meet(declaration.demands, declaration, draft);
+      for (const declaration of stale)
+        if (declaration !== evicted) yield* this.meet(declaration.demands, declaration, draft);
       for (const declaration of stale) yield* this.meet(this.demandOfHolders(declaration, draft), declaration, draft);
       yield* this.finish(draft, []);
       // Canaries come last, so that whatever fails now is needed only by the one that is being built.
