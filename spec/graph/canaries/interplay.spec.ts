@@ -169,6 +169,14 @@ describe("A canary beside", () => {
       expect(steps()).to.equal("build standard, close dynamic, close rates");
     });
 
+    it(`an older one that alone needs it, by ${way}, closes with that one`, async () => {
+      const { context, canary, steps } = await nested(way, { canaries: { Checkout: FOR_ADA } });
+      await canary(FOR_ADA, { props: { standard: "2" } });
+      steps();
+      await context.change({ canaries: { Checkout: undefined } });
+      expect(steps()).to.equal("close dynamic, close rates, close standard");
+    });
+
     it(`another that alone needs it, by ${way}, closes with that one`, async () => {
       const { context, priced, steps } = await nested(way);
       expect(await priced()).to.equal("dynamic");

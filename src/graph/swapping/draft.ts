@@ -1,7 +1,7 @@
 import { appliesTo } from "../../props/values/qualifier-entry.js";
 import type { Catalog } from "../generations/catalog.js";
 import type { Visibility } from "../generations/visibility.js";
-import { asSplit, type Canary } from "../model/canary.js";
+import { asSplit, type Canary, currentSplit } from "../model/canary.js";
 import type { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
 import type { DraftRules, Generation } from "../model/generation.js";
@@ -120,7 +120,12 @@ export class Draft implements DraftRules {
   }
 }
 
-/** The current objects of the cells, with all that they were built on, dependents first. */
-export function builtOn(cells: readonly Cell[]): Node[] {
-  return oldestFirst([...withDependencies(cells.flatMap(({ current }) => current ?? []))]).reverse();
+/** The current objects of the cells, with all that they were built on and the canaries of that, dependents first. */
+function builtOn(cells: readonly Cell[]): Node[] {
+  const nodes = withDependencies(cells.flatMap(({ current }) => current ?? []));
+  for (const { cell } of nodes) {
+    const canary = currentSplit(cell.declaration)?.[1].current;
+    if (canary !== undefined && !nodes.has(canary)) for (const node of withDependencies([canary])) nodes.add(node);
+  }
+  return oldestFirst([...nodes]).reverse();
 }

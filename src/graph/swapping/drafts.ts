@@ -12,7 +12,7 @@ import { chosenCells, isCurrent, type Node, oldestFirst, whenEnded } from "../mo
 import { isPending } from "../model/outcome.js";
 import type { Starter } from "../starting/starter.js";
 import type { Change } from "./change.js";
-import { builtOn, Draft } from "./draft.js";
+import { Draft } from "./draft.js";
 
 /** Begins a draft, and ends it in one of two ways. */
 export class Drafts {
@@ -81,12 +81,10 @@ export class Drafts {
       retired.push(node);
     };
     unchosen.forEach(retireIfUnneeded);
-    for (const node of left) {
-      if (!isCurrent(node) || isInUse(node, canaries)) continue;
-      const split = currentSplit(node.cell.declaration);
-      retireIfUnneeded(node);
-      // Its own canary has nothing left to serve.
-      if (split?.[0] === node.cell && !isCurrent(node)) left.push(...builtOn([split[1]]));
+    // A holder may be older than what its handle leads to, so one round is not always enough.
+    for (let before = -1; before !== retired.length;) {
+      before = retired.length;
+      for (const node of left) if (!isInUse(node, canaries)) retireIfUnneeded(node);
     }
     evicted?.forgetDemands();
     return oldestFirst(retired);

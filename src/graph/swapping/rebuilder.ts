@@ -101,7 +101,7 @@ export class Rebuilder {
     for (const { failure } of runs) if (failure !== undefined) throw failure;
   }
 
-  /** Builds the component's canary if this swap is for that, edits its entry, or replaces one that was serving. */
+  /** Builds the component's canary if this swap is for that, edits its entry, or may affect one that was serving. */
   private *buildCanary(declaration: Declaration, draft: Draft): Steps {
     const { canaries, visibility } = this;
     const { generation } = draft;
@@ -110,8 +110,8 @@ export class Rebuilder {
     const [usual, cell] = split;
     const isEdited = draft.editsEntryOf(declaration);
     const wasServing = !draft.isRehearsal && canaries.probed.has(cell.current!);
-    const isDue =
-      draft.change.canaryOf === declaration || (visibility.seen(generation, usual) && (isEdited || wasServing));
+    const isInUse = visibility.seen(generation, usual) ?? visibility.seen(generation, cell);
+    const isDue = draft.change.canaryOf === declaration || (isInUse && (isEdited || wasServing));
     if (!isDue) return;
     draft.blamed = isEdited ? undefined : split.canary;
     yield* this.ask(cell, generation);
