@@ -5,7 +5,7 @@ import { type Registration, Selector } from "../graph/selector.js";
 import { canaryCell, type Instance } from "../graph/types.js";
 import { isObject } from "../platform/values.js";
 import type { CanaryEntry } from "../props/model/table.js";
-import { canaryFor } from "../props/values/qualifier-entry.js";
+import { canariesFor } from "../props/values/qualifier-entry.js";
 import type { Application } from "./application.js";
 
 /** A `<canary>` that its component can have. */
@@ -23,12 +23,12 @@ export function canaryOf(
   usual: Instance | undefined,
 ): DeclaredCanary | undefined {
   const { declaration } = registration;
-  const rule = canaryFor(snapshot.canaries, declaration.name);
+  const [rule, rival] = canariesFor(snapshot.canaries, declaration.name);
   if (rule === undefined) return undefined;
   // An unknown qualifier is a mistake even under a profile in which the component has no instance to use.
   declaration.instances.qualified(rule);
   const usualCell = declaration.cells.find(({ instance }) => instance === usual);
-  const cell = usualCell && canaryCell(declaration, usualCell, rule);
+  const cell = usualCell && canaryCell(declaration, usualCell, rule, rival);
   const build = cell && (() => new Selector(registration, () => ({ one: [cell], all: [cell] })).instance());
   return { registration, rule, build };
 }

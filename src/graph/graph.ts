@@ -165,6 +165,11 @@ export class Graph {
       });
   }
 
+  /** For a member of a fleet, which must not take the warnings of a program that has no listener. */
+  onWithdrawal(listener: (warning: VeranoError) => void): void {
+    this.parts.canaries.onWithdrawal = listener;
+  }
+
   status(): Status {
     return this.parts.status();
   }

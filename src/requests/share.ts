@@ -9,8 +9,11 @@ export function isInShare(percent: number, component: string, qualifier: string,
   return place < Math.round(percent * (PLACES / 100));
 }
 
+/** FNV-1a over the text's UTF-16 code units. Its low bits mix poorly, so MurmurHash3's finalizer follows. */
 function placeOf(text: string): number {
-  // Loading node:crypto takes milliseconds, which a start without canaries is spared.
-  const digest = process.getBuiltinModule("node:crypto").hash("sha256", text);
-  return parseInt(digest.slice(0, 12), 16) % PLACES;
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return ((hash ^ (hash >>> 16)) >>> 0) % PLACES;
 }

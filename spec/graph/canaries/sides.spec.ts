@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { expect } from "chai";
 import {
   Given,
@@ -9,10 +8,20 @@ import {
   VrScopedComponent,
   VrTransientComponent,
 } from "../../../src/index.js";
+import { isInShare } from "../../../src/requests/share.js";
 import { canaryWorld, FOR_ADA } from "../../support/canaries.js";
 import { component, gate, rejection } from "../../support/worlds.js";
 
 const USERS = Array.from({ length: 1000 }, (_, at) => `user${at}`);
+
+/** The documented hash, in whole numbers. */
+function hashOf(text) {
+  const times = (a, b) => BigInt.asUintN(32, a * b);
+  const fnv = [...text].reduce((hash, letter) => times(hash ^ BigInt(letter.charCodeAt(0)), 16777619n), 2166136261n);
+  const first = times(fnv ^ (fnv >> 16n), 0x85ebca6bn);
+  const second = times(first ^ (first >> 13n), 0xc2b2ae35n);
+  return Number(second ^ (second >> 16n));
+}
 
 async function running(canary = FOR_ADA, options = {}) {
   const world = canaryWorld(options);
@@ -37,14 +46,20 @@ describe("A canary goes to", () => {
 
   it("the subjects that the documented hash puts in its percentage, so a higher one drops nobody", async () => {
     const { as, canary } = await running();
-    const placeOf = (user) =>
-      createHash("sha256").update(`Pricing\ndynamic\n${user}`).digest().readUIntBE(0, 6) % 10_000;
+    const placeOf = (user) => hashOf(`Pricing\ndynamic\n${user}`) % 10_000;
     for (const percent of [0, 0.57, 10, 50, 100]) {
       await canary({ qualifier: "dynamic", percent });
       expect(USERS.filter((user) => as(user) === "dynamic")).to.eql(
         USERS.filter((user) => placeOf(user) < Math.round(percent * 100)),
       );
     }
+  });
+
+  it("subjects that another canary picks independently", () => {
+    const users = Array.from({ length: 20_000 }, (_, at) => String(at));
+    const [pricing, search] = ["Pricing", "Search"].map((name) => (user) => isInShare(10, name, "new", user));
+    expect(users.filter(pricing).length).to.be.within(1850, 2150);
+    expect(users.filter(pricing).filter(search).length).to.be.within(150, 250);
   });
 
   it("a random share of requests that have no option subject, and to none whose function gives undefined", async () => {
@@ -179,6 +194,13 @@ describe("An edit of a canary's own entry is refused", () => {
       'Did you mean "dynamic"?',
     );
     expect(as("ada")).to.equal("dynamic");
+  });
+
+  it("if two entries with packages give the component a canary", async () => {
+    const { context, as } = canaryWorld();
+    as("ada");
+    const error = await rejection(context.change({ canaries: { "a.Pricing": FOR_ADA, "b.Pricing": FOR_ADA } }));
+    expect(error.message).to.contain("Two canaries apply to Pricing");
   });
 
   it("for a failing factory or probe", async () => {

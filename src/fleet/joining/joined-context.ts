@@ -5,9 +5,7 @@ import { RELOADER, STAND_IN } from "../../context/internals.js";
 import type { ContextOptions } from "../../context/options.js";
 import { VrAppContext } from "../../context/vr-app-context.js";
 import type { ComponentClass } from "../../contracts/app-context.js";
-import type { ContextEvents } from "../../contracts/events.js";
 import { within } from "../../platform/promises.js";
-import { emitWarning } from "../../platform/realms.js";
 import type { Clock } from "../model/clock.js";
 import type { ProbeFailures } from "../model/records.js";
 import type { Store } from "../model/store.js";
@@ -33,8 +31,6 @@ export interface Connection {
 export class JoinedContext extends VrAppContext {
   readonly #connection: Connection;
   readonly #member: Member;
-  /** The program's own subscriptions to warnings. */
-  readonly #listening = new Set<() => void>();
   #lastCheck: Promise<ProbeFailures> | undefined;
   #leaving: Promise<void> | undefined;
 
@@ -68,25 +64,10 @@ export class JoinedContext extends VrAppContext {
     this.#member = new Member(store, clock, application, identity(), first.release, first.isCutOff);
     // Here and below, the caller may be in a request's scope, which the member's timers and swaps must not inherit.
     this[RELOADER]().onLocalChange = () => graph.outside(() => this.#member.retry());
-    super.on("warning", (warning) => {
-      // This listener must not keep a warning that nobody else hears from the process.
-      if (this.#listening.size === 0) emitWarning(warning);
-      if (warning.code !== "REVERTED") return;
+    graph.onWithdrawal((warning) => {
       application.noteWithdrawal(warning);
       this.#member.withdrew();
     });
-  }
-
-  override on<Event extends keyof ContextEvents>(
-    event: Event,
-    listener: (payload: ContextEvents[Event]) => unknown,
-  ): () => void {
-    const stop = super.on(event, listener);
-    if (event === "warning") this.#listening.add(stop);
-    return () => {
-      this.#listening.delete(stop);
-      stop();
-    };
   }
 
   override async start(...components: readonly (ComponentClass | readonly ComponentClass[])[]): Promise<void> {

@@ -3,7 +3,7 @@ import { quoted } from "../../errors/naming.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import type { CanaryEntry } from "../../props/model/table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
-import { canaryFor } from "../../props/values/qualifier-entry.js";
+import { canariesFor } from "../../props/values/qualifier-entry.js";
 import { Comparison } from "../../requests/comparison.js";
 import { failedOf } from "../../requests/counts.js";
 import { Canary, currentSplit, type Split } from "../model/canary.js";
@@ -29,6 +29,8 @@ export class Canaries {
   readonly components = new Set<Declaration>();
   /** The objects of canaries that have passed their probes. */
   readonly probed = new WeakSet<Node>();
+  /** Hears the warning of each withdrawal, before any listener. */
+  onWithdrawal: ((warning: VeranoError) => void) | undefined = undefined;
   /** Those of the published properties, by entry. */
   private published = new Map<string, Canary>();
   private readonly byRule = new WeakMap<CanaryEntry, Canary>();
@@ -74,12 +76,12 @@ export class Canaries {
 
   /** What the choice of the usual cell comes to in a generation. */
   split(usual: readonly Cell[], declaration: Declaration, generation: Generation): readonly Cell[] {
-    const rule = canaryFor(generation.snapshot.canaries, declaration.name);
+    const [rule, rival] = canariesFor(generation.snapshot.canaries, declaration.name);
     if (rule === undefined || usual.length === 0) return usual;
     const canary = this.byRule.get(rule)!;
     canary.component = declaration.name;
     try {
-      const cell = canaryCell(declaration, usual[0]!, rule);
+      const cell = canaryCell(declaration, usual[0]!, rule, rival);
       if (!generation.draft?.isRehearsal) canary.isUsual = cell === undefined;
       if (cell === undefined) return usual;
       declaration.hasHadCanary = true;
@@ -120,10 +122,9 @@ export class Canaries {
     const message =
       `The canary ${quoted(qualifier)} of ${canary.component} (${origin}) is withdrawn: ${typeof reason === "string" ? reason : reason.message}\n` +
       "All requests get the usual implementation. To try it again, remove its element and put it back, or restart.";
-    this.settings.observer.emit(
-      "warning",
-      new VeranoError("REVERTED", message, typeof reason === "string" ? {} : { cause: reason }),
-    );
+    const warning = new VeranoError("REVERTED", message, typeof reason === "string" ? {} : { cause: reason });
+    this.tracker.outside(() => this.onWithdrawal?.(warning));
+    this.settings.observer.emit("warning", warning);
   }
 
   /** Has the counts looked at soon, as they have changed. So there is no timer while there are no requests. */
@@ -153,8 +154,18 @@ export class Canaries {
 }
 
 /** The cell that a canary names, unless that is the usual one. It throws for one that cannot be a canary. */
-export function canaryCell(declaration: Declaration, usual: Cell, rule: CanaryEntry): Cell | undefined {
+export function canaryCell(
+  declaration: Declaration,
+  usual: Cell,
+  rule: CanaryEntry,
+  rival: CanaryEntry | undefined,
+): Cell | undefined {
   const { cells, instances, lifetime, name } = declaration;
+  if (rival !== undefined)
+    throw new VeranoError(
+      "BAD_FILE",
+      `Two canaries apply to ${name} (${rule.origin} and ${rival.origin}). Remove one.`,
+    );
   const cell = cells[instances.ranked.indexOf(instances.qualified(rule))]!;
   if (cell === usual) return undefined;
   if (lifetime !== "transient" && !cell.pinned && !usual.pinned) return cell;

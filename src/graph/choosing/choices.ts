@@ -2,7 +2,7 @@ import { textOfRule } from "../../files/canary-rule.js";
 import { QUALIFIERS } from "../../props/model/namespaces.js";
 import type { Table } from "../../props/model/table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
-import { canaryFor, caseWarnings, entriesNear, entryFor, handleOf } from "../../props/values/qualifier-entry.js";
+import { canariesFor, caseWarnings, entriesNear, entryFor, handleOf } from "../../props/values/qualifier-entry.js";
 import type { Canaries } from "../canaries/canaries.js";
 import { Cell } from "../model/cell.js";
 import type { Declaration } from "../model/declaration.js";
@@ -91,6 +91,7 @@ function isPinned(cell: Cell): boolean {
 
 function entriesOf(table: Table, component: string, { canaries }: Snapshot): string | undefined {
   const near = entriesNear(table, component);
-  const canary = textOfRule(canaryFor(canaries, component));
-  return near.length === 0 ? canary : JSON.stringify([canary, ...near.map((name) => [name, table.get(name)])]);
+  const rules = canariesFor(canaries, component);
+  if (near.length === 0 && rules.length === 0) return undefined;
+  return JSON.stringify([rules.map(textOfRule), near.map((name) => [name, table.get(name)])]);
 }

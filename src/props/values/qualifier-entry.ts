@@ -47,10 +47,11 @@ export function entryFor(table: Table, component: string): { qualifier: string; 
   );
 }
 
-/** The canary that applies to a component, found by name as `entryFor` finds its entry. */
-export function canaryFor(canaries: CanaryEntries, component: string): CanaryEntry | undefined {
-  if (canaries.size === 0) return undefined;
-  return canaries.get(component) ?? [...canaries].find(([entry]) => appliesTo(entry, component))?.[1];
+/** The canaries that apply to a component, found by name as `entryFor` finds its entry. More than one is a mistake. */
+export function canariesFor(canaries: CanaryEntries, component: string): CanaryEntry[] {
+  if (canaries.size === 0) return [];
+  const own = canaries.get(component);
+  return own ? [own] : [...canaries].filter(([entry]) => appliesTo(entry, component)).map(([, rule]) => rule);
 }
 
 /** Where each entry is written, by its name. Those that have only a canary, and so are no keys of the table, are included. */
