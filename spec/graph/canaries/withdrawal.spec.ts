@@ -3,7 +3,7 @@ import { VrScopedComponent } from "../../../src/index.js";
 import { canaryWorld, FOR_ADA } from "../../support/canaries.js";
 import { fakeClock, watched } from "../../support/clock.js";
 import { failsAt } from "../../support/services.js";
-import { gate } from "../../support/worlds.js";
+import { component, gate } from "../../support/worlds.js";
 
 const hangs = () => gate().promise;
 
@@ -190,6 +190,17 @@ describe("A withdrawn canary", () => {
     await canary(undefined, { props: { dynamic: "3" } });
     await canary(FOR_ADA);
     expect(as("ada")).to.equal("dynamic");
+  });
+
+  it("refuses no unrelated edit while a dependent cannot be rebuilt without it", async () => {
+    let isWell = true;
+    const { context, Pricing, as, refusals } = await started({ steps: { dynamic: { check: () => isWell } } });
+    context.get(component("Fragile", () => [({ get, onCheck }) => (onCheck(() => isWell), [get(Pricing)])]));
+    isWell = false;
+    await context.health();
+    await context.settled();
+    expect([refusals.length, as("ada")]).to.eql([1, "standard"]);
+    expect((await context.change({ props: { other: "1" } })).changed).to.eql(["other"]);
   });
 
   it("is probed again if it is promoted", async () => {

@@ -43,17 +43,20 @@ export class Canaries {
     private readonly tracker: Tracker,
     private readonly swapper: CanarySwapper,
   ) {
-    this.publish(this.inForce(first), []);
+    this.publish(this.inForce(first, first, false), []);
   }
 
-  /** The properties without the canaries that are withdrawn. Every swap goes to such, so any swap ends those canaries. */
-  inForce(snapshot: Snapshot): Snapshot {
+  /**
+   * The properties without the withdrawn canaries that have ended; with `endsAll`, without any withdrawn one. To end one
+   * rebuilds its dependents, which may fail, so an unrelated swap leaves that to the swap of the withdrawal.
+   */
+  inForce(snapshot: Snapshot, current: Snapshot, endsAll: boolean): Snapshot {
     const withdrawn = new Set<string>();
     for (const [entry, rule] of snapshot.writtenCanaries()) {
       const known = this.published.get(entry);
       const canary = known?.rule.qualifier === rule.qualifier ? known : new Canary(entry, rule, known);
       this.byRule.set(rule, canary);
-      if (canary.withdrawn) withdrawn.add(entry);
+      if (canary.withdrawn && (endsAll || !current.canaries.has(entry))) withdrawn.add(entry);
     }
     return snapshot.withoutCanaries(withdrawn);
   }

@@ -47,5 +47,7 @@ export function canaryOf({ cell, generation }: Node): Canary | undefined {
 
 /** The canary whose factory the place is, or builds a transient for. */
 export function canaryAt(place: Place | undefined): Canary | undefined {
-  return place instanceof Node ? (canaryOf(place) ?? canaryAt(place.outer)) : undefined;
+  let canary: Canary | undefined;
+  for (let on = place; canary === undefined && on instanceof Node; on = on.outer) canary = canaryOf(on);
+  return canary;
 }

@@ -4,7 +4,7 @@ import type { Catalog } from "../generations/catalog.js";
 import type { Visibility } from "../generations/visibility.js";
 import { asSplit } from "../model/canary.js";
 import type { Generation } from "../model/generation.js";
-import { type Node, oldestFirst } from "../model/node.js";
+import { chosenCells, type Node, oldestFirst } from "../model/node.js";
 import { State } from "../model/outcome.js";
 import type { Place } from "../model/place.js";
 import { nodesOf } from "../model/scope.js";
@@ -41,7 +41,7 @@ export function describe(
     ids.set(node, id);
   }
   const isCanary = ({ cell }: Node): boolean =>
-    asSplit(visibility.chosenIn(generation, cell.declaration.one) ?? [])?.[1] === cell;
+    asSplit(chosenCells(visibility.seen(generation, cell.declaration.one) ?? undefined))?.[1] === cell;
   return { nodes: nodes.map((node) => graphNode(node, ids, isCanary(node))) };
 }
 

@@ -45,15 +45,15 @@ export class CanarySwaps implements CanarySwapper {
     });
   }
 
-  /** The swap needs no change of its own: see `Canaries.inForce`. As a watched one, it is tried again if a build fails. */
+  /** As a watched swap, this one is tried again if a build fails. */
   end(canary: Canary, retryMs = FIRST_RETRY_MS): void {
     const isWanted = (): boolean => {
       const { snapshot } = this.generations.current;
-      return this.canaries.inForce(snapshot) !== snapshot;
+      return this.canaries.inForce(snapshot, snapshot, true) !== snapshot;
     };
     this.once(canary, async () => {
       const { error } = await new Promise<SwapResult>((resolve) =>
-        this.swaps.submit({ isWanted, background: true }, resolve),
+        this.swaps.submit({ isWanted, endsCanaries: true, background: true }, resolve),
       );
       if (error?.code !== "BUILD_FAILED" || this.phase.now !== "open") return;
       setTimeout(() => this.end(canary, Math.min(2 * retryMs, LONGEST_RETRY_MS)), retryMs).unref();

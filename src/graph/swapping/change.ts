@@ -37,6 +37,8 @@ export interface SwapRequest {
   readonly evicted?: () => Declaration;
   /** The component whose canary it is to build and probe. */
   readonly canaryOf?: Declaration;
+  /** Whether it ends the canaries that are withdrawn. */
+  readonly endsCanaries?: boolean;
   /** True if nobody awaits the swap, whose timers must then not keep the process alive. */
   readonly background?: boolean;
   /** Gives the snapshot of a later edit that is waiting for its turn, if there is one. */

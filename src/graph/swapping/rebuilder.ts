@@ -116,11 +116,8 @@ export class Rebuilder {
     draft.blamed = isEdited ? undefined : split.canary;
     yield* this.ask(cell, generation);
     const node = this.builder.obtainIn(generation, cell);
-    for (const { lives = [] } of withDependencies([node]))
-      for (const {
-        cell: { declaration: held },
-      } of lives)
-        yield* this.meet([demandOfHandle(held)], held, draft);
+    const held = [...withDependencies([node])].flatMap(({ lives = [] }) => lives.map((live) => live.cell.declaration));
+    for (const other of held) yield* this.meet([demandOfHandle(other)], other, draft);
     yield* this.finish(draft, canaries.probed.has(node) ? [] : [node]);
     if (declaration.hasHandle && !isObject(node.awaited)) throw needsObject(split);
     canaries.probed.add(node);
@@ -201,8 +198,10 @@ function withoutCanary(choice: Node | undefined): readonly Cell[] {
   return asSplit(cells) === undefined ? cells : cells.slice(0, 1);
 }
 
-/** A factory that kept a promise without awaiting it has built a broken object, if that promise was rejected.
- * And a component of which `live` has given a handle must stay an object. */
+/**
+ * A factory that kept a promise without awaiting it has built a broken object, if that promise was rejected. And a
+ * component of which `live` has given a handle must stay an object.
+ */
 function requireSoundNeeds(draft: Draft): void {
   for (const node of draft.objects()) {
     const requireBuilt = (need: Node): void => {

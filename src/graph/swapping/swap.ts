@@ -122,23 +122,24 @@ export class Swap implements SwapResult {
     const published = generations.current.snapshot;
     const loaded = this.request.load?.(published) ?? published;
     if (loaded !== published) settings.reviewer.loaded(loaded, published, this.isRehearsal);
+    let { endsCanaries = false } = this.request;
     do {
       try {
-        return yield* this.apply(loaded, published);
+        return yield* this.apply(canaries.inForce(loaded, published, endsCanaries), published);
       } catch (cause) {
         const canary = this.draft?.blamed;
         if (canary === undefined || phase.now !== "open" || this.deadline.wasOvertaken) throw cause;
         canaries.withdraw(canary, cause instanceof VeranoError ? cause : this.failure("Its build failed", cause));
       }
+      endsCanaries = true;
       const closing = this.discard();
       this.deadline.start();
       if (closing !== undefined) yield* this.wait(closing);
     } while (this.request.canaryOf === undefined);
   }
 
-  private *apply(loaded: Snapshot, published: Snapshot): Steps {
+  private *apply(snapshot: Snapshot, published: Snapshot): Steps {
     const { canaries, catalog, settings, starter } = this.tools;
-    const snapshot = canaries.inForce(loaded);
     const change = changeOf(
       this.request,
       snapshot,
