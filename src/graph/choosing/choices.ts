@@ -72,8 +72,10 @@ export class Choices {
     } else {
       from = cells.findIndex((cell) => cell.next === choice) + 1;
     }
-    for (let i = from; i < cells.length; i++) if (instances.isEligible(cells[i]!.instance!)) return [cells[i]!];
-    return [];
+    const cell = cells.find(({ instance }, index) => index >= from && instances.isEligible(instance!));
+    if (cell === undefined) return [];
+    // Most components have one instance, and then need no array of their own.
+    return cells.length === 1 ? cells : [cell];
   }
 
   private trackEntry(node: Node, table: Table): void {
