@@ -218,7 +218,7 @@ describe("A probation", () => {
   });
 
   it("keeps the edit, with a warning, if the swap back is refused", async () => {
-    let dead;
+    let dead = "none";
     const { set, load, db, warnings } = world(ON, { check: (value) => value !== dead });
     await set({ Db: "bad" });
     dead = "1";

@@ -184,7 +184,7 @@ export class Selector implements Demand {
   }
 
   #useWarm(warm: Outcome): Outcome {
-    if (this.#shortCuts.call !== undefined) this.#fastPath.noteUse(warm);
+    if (this.#shortCuts.running !== undefined) this.#fastPath.noteUse(warm);
     return warm;
   }
 

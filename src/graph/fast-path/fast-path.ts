@@ -74,19 +74,21 @@ export class FastPath {
   private build(cell: Cell, scope: Scope | undefined): unknown {
     const { tracker, shortCuts, builds } = this;
     const { factory, closeable } = cell.instance!;
-    const below = shortCuts.call;
+    const below = shortCuts.running?.call;
     const run = new Run(this.builder, cell, scope, this.callerIn(scope));
     let value: unknown;
     let threw = false;
     tracker.push(cell);
-    shortCuts.call = run;
+    if (below === undefined) shortCuts.running = { call: run };
+    else shortCuts.running!.call = run;
     try {
       value = factory(new FactoryArgument(this.builder, run));
     } catch (cause) {
       value = cause;
       threw = true;
     }
-    shortCuts.call = below;
+    if (below === undefined) shortCuts.running = undefined;
+    else shortCuts.running!.call = below;
     tracker.pop();
     if (threw) throw builds.failed(builds.takeOver(run), value);
     if (run.node !== undefined || closeable || isPromise(value))

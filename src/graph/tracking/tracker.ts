@@ -46,7 +46,7 @@ export class Tracker {
 
   /** The fast path's call that the caller is in. It has left that if it has entered another place, as a bound callback does. */
   fastCall(stored: Place | undefined): FactoryCall | undefined {
-    const { call } = this.shortCuts;
+    const call = this.shortCuts.running?.call;
     return call !== undefined && call.scope === stored ? call : undefined;
   }
 
@@ -133,13 +133,13 @@ export class Tracker {
   /** Runs `work` as code outside every factory and scope. */
   outside<T>(work: () => T): T {
     const { shortCuts, witness } = this;
-    const { call } = shortCuts;
-    shortCuts.call = undefined;
+    const { running } = shortCuts;
+    shortCuts.running = undefined;
     this.witness = undefined;
     try {
       return this.openPlaces === 0 ? work() : this.storage.run(undefined, work);
     } finally {
-      shortCuts.call = call;
+      shortCuts.running = running;
       this.witness = witness;
     }
   }
