@@ -40,7 +40,7 @@ export async function run(node) {
     "bare storage ×",
     "Verano ÷ bare storage",
     "Verano, added µs of CPU",
-    "bare storage",
+    "bare storage, added µs",
   ];
   if (rounds.none === undefined) return [{ head, rows }];
   const canaryHead = ["no canary, µs of CPU", "a canary adds, µs", "CPU ×", "requests/s ×"];
