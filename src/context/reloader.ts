@@ -4,15 +4,13 @@ import type { Disk } from "../files/disk.js";
 import type { Watcher } from "../files/watcher.js";
 import type { Graph } from "../graph/graph.js";
 import type { SwapRequest } from "../graph/types.js";
+import { FIRST_RETRY_MS, nextRetryMs } from "../platform/retries.js";
 import type { Configuration } from "../props/configuration.js";
 import type { Snapshot } from "../props/snapshots/snapshot.js";
 import type { FileSet } from "../props/sources/file-set.js";
 import type { StandIn } from "../props/sources/stand-in.js";
 import type { ContextOptions } from "./options.js";
 import { Probation } from "./probation/probation.js";
-
-const FIRST_RETRY_MS = 1000;
-const LONGEST_RETRY_MS = 60_000;
 
 /** Turns `reload()`, `evict()` and changed files into swaps. A swap that the watcher started is retried if a build failed. */
 export class Reloader {
@@ -136,7 +134,7 @@ export class Reloader {
       if (error !== undefined) this.refusal = { error, loaded };
       clearTimeout(this.retry);
       if (error?.code !== "BUILD_FAILED" || this.queued || !this.graph.isOpen()) return;
-      this.retry = setTimeout(() => this.swap(Math.min(2 * retryMs, LONGEST_RETRY_MS)), retryMs).unref();
+      this.retry = setTimeout(() => this.swap(nextRetryMs(retryMs)), retryMs).unref();
     });
   }
 

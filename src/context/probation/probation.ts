@@ -18,7 +18,7 @@ const WAYS_ON =
   "Verano writes no file, so correct the edit. To apply it as it is, call reload() or restart the process.";
 
 /** How long `verano.probation` watches an edit; 0 if it is off. It throws for a bad value. */
-export function probationMs(snapshot: Snapshot): number {
+function probationMs(snapshot: Snapshot): number {
   const table = snapshot.table("app");
   const text = settingOf(table) ?? "0";
   const ms = DURATION.parse(text);

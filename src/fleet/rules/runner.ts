@@ -1,6 +1,7 @@
 import type { Health } from "../../contracts/status.js";
 import type { VeranoError } from "../../errors/verano-error.js";
 import { ignore } from "../../platform/promises.js";
+import { FIRST_RETRY_MS, nextRetryMs } from "../../platform/retries.js";
 import type { Tally } from "../../requests/tally.js";
 import type { Clock } from "../model/clock.js";
 import type { CanaryReport, Failure } from "../model/records.js";
@@ -8,8 +9,6 @@ import type { Release } from "../model/release.js";
 import { Lane } from "./lane.js";
 import { RequestMeter } from "./request-meter.js";
 import { briefly, failureOf, type Rehearsal, type Trial } from "./trial.js";
-const FIRST_RETRY_MS = 1000;
-const LONGEST_RETRY_MS = 60_000;
 
 /** What the rules need of a member's context. */
 export interface Application {
@@ -130,8 +129,7 @@ export class Runner {
 
   /** As with a watched swap, only a failed build is tried again by the clock. */
   private refuse(release: Release, failure: Failure): void {
-    const retryMs =
-      this.refused?.release === release ? Math.min(2 * this.refused.retryMs, LONGEST_RETRY_MS) : FIRST_RETRY_MS;
+    const retryMs = this.refused?.release === release ? nextRetryMs(this.refused.retryMs) : FIRST_RETRY_MS;
     const message = `It refuses release ${release.release}: ${failure.message}`;
     this.refused = { release, failure: { code: failure.code, message }, retryMs };
     this.cancelRetry();

@@ -1,4 +1,5 @@
 import type { Progress } from "../../platform/progress.js";
+import { FIRST_RETRY_MS, nextRetryMs } from "../../platform/retries.js";
 import type { Canaries, CanarySwapper } from "../canaries/canaries.js";
 import type { Generations } from "../generations/generations.js";
 import { type Canary, currentSplit } from "../model/canary.js";
@@ -8,9 +9,6 @@ import type { Starter } from "../starting/starter.js";
 import type { Tracker } from "../tracking/tracker.js";
 import type { SwapQueue } from "./swap-queue.js";
 import type { SwapResult } from "./swap.js";
-
-const FIRST_RETRY_MS = 1000;
-const LONGEST_RETRY_MS = 60_000;
 
 /** Asks for the swaps that bring a canary into service and that end it. Nobody waits for them but `settled()`. */
 export class CanarySwaps implements CanarySwapper {
@@ -56,7 +54,7 @@ export class CanarySwaps implements CanarySwapper {
         this.swaps.submit({ isWanted, endsCanaries: true, background: true }, resolve),
       );
       if (error?.code !== "BUILD_FAILED" || this.phase.now !== "open") return;
-      setTimeout(() => this.end(canary, Math.min(2 * retryMs, LONGEST_RETRY_MS)), retryMs).unref();
+      setTimeout(() => this.end(canary, nextRetryMs(retryMs)), retryMs).unref();
     });
   }
 
