@@ -7,13 +7,29 @@ import type { CanaryRule } from "./canary-rule.js";
  */
 export interface ParsedFile {
   /** Each key with its value and the line, counted from 1, where its entry begins. In a folder, it has a file too. */
-  readonly entries: ReadonlyMap<string, { readonly value: string; readonly line: number; readonly file?: string }>;
+  readonly entries: ReadonlyMap<string, FileEntry>;
+  /** For YAML and JSON: the maps that hold nothing. They set no key, and only `bind` sees them. */
+  readonly emptyMaps?: ReadonlyMap<string, FileEntry>;
   /** What was read by the format's rules but is probably not what the author meant. The code is `BAD_FILE`. */
   readonly warnings: readonly VeranoError[];
   /** For a qualifiers.xml: each `<canary>`, by the name of its entry. */
   readonly canaries?: ReadonlyMap<string, CanaryRule & { readonly line: number }>;
   /** For a `.env` file with a `$` in it: every assignment in order, those that a later one replaces included. */
   readonly assignments?: () => Iterable<Assignment>;
+}
+
+export interface FileEntry extends TreeForm {
+  readonly value: string;
+  readonly line: number;
+  readonly file?: string;
+}
+
+/** What a tree, such as YAML, says of a value that its dotted key and its text cannot show. */
+export interface TreeForm {
+  /** The names and indexes that lead to the value. It is there only if a name has a dot or a bracket of its own. */
+  readonly path?: readonly (string | number)[];
+  /** What was written, where the text is empty and was no text. */
+  readonly empty?: "null" | "list" | "map";
 }
 
 /** One assignment of a `.env` file. */

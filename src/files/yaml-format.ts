@@ -4,7 +4,7 @@ import { type Entries, setEntry } from "./entries.js";
 import { Faults, quotedName } from "./faults.js";
 import { HeapLimit } from "./heap-limit.js";
 import { Lines } from "./lines.js";
-import type { ParsedFile } from "./parsed-file.js";
+import type { ParsedFile, TreeForm } from "./parsed-file.js";
 import { DEEPEST, documentOf, kindOf, NOT_JSON, TOO_DEEP } from "./yaml-document.js";
 
 const MOST_REPEATED = 100_000;
@@ -37,6 +37,9 @@ export function parseJson(bytes: Uint8Array, file: string): ParsedFile {
 
 class Flattening {
   private readonly entries: Entries = new Map();
+  private readonly emptyMaps: Entries = new Map();
+  /** The names and indexes that lead to the node that is being flattened. */
+  private readonly path: (string | number)[] = [];
   private readonly lineOf = new Map<Node, number>();
   private readonly anchors = new Map<string, ParsedNode>();
   private readonly targets = new Map<Node, ParsedNode>();
@@ -52,7 +55,7 @@ class Flattening {
     const text = decode(bytes, this.faults);
     const lines = new Lines(text);
     const root = documentOf(text, lines, this.faults, this.json);
-    const isEmpty = root === null || (kindOf(root) === "scalar" && textOf(root as Scalar.Parsed) === "");
+    const isEmpty = root === null || (kindOf(root) === "scalar" && isBlank(root as Scalar.Parsed));
     if (!isEmpty) {
       this.survey(root, lines);
       const line = this.lineOf.get(root)!;
@@ -62,7 +65,7 @@ class Flattening {
       }
       this.flatten(undefined, { node: root, line, repeated: false }, 1);
     }
-    return { entries: this.entries, warnings: this.faults.warnings() };
+    return { entries: this.entries, emptyMaps: this.emptyMaps, warnings: this.faults.warnings() };
   }
 
   /** Visits each node once, in the order of the text, to find its line and what an alias stands for. */
@@ -94,17 +97,19 @@ class Flattening {
     if (key !== undefined && key.length > LONGEST_KEY) {
       throw this.faults.error(line, "A key has more than 10,000 characters with its parents, the limit. Shorten it.");
     }
-    if (node === null || !("items" in node)) return this.set(key!, node ? textOf(node as Scalar.Parsed) : "", line);
-    if (kindOf(node) === "map") {
-      for (const [name, value] of this.membersOf(child, depth)) {
-        this.flatten(key === undefined ? name : `${key}.${name}`, value, depth + 1);
-      }
-      return;
+    if (node === null || !("items" in node)) {
+      const scalar = node as Scalar.Parsed | null;
+      return scalar === null || isNull(scalar) ? this.set(key!, "", line, "null") : this.set(key!, scalar.source, line);
     }
-    const items = this.itemsOf(child, depth);
+    const isMap = kindOf(node) === "map";
+    const children = isMap ? [...this.membersOf(child, depth)] : [...this.itemsOf(child, depth).entries()];
     // An empty list must be able to override a list of a lower layer.
-    if (items.length === 0) this.set(key!, "", line);
-    items.forEach((item, index) => this.flatten(`${key}[${index}]`, item, depth + 1));
+    if (children.length === 0 && key !== undefined) this.set(key, "", line, isMap ? "map" : "list");
+    for (const [name, value] of children) {
+      this.path.push(name);
+      this.flatten(isMap ? (key === undefined ? `${name}` : `${key}.${name}`) : `${key}[${name}]`, value, depth + 1);
+      this.path.pop();
+    }
   }
 
   private itemsOf(list: Child, depth: number): Child[] {
@@ -162,12 +167,15 @@ class Flattening {
     throw this.faults.error(line, repeated ? `${TOO_DEEP} An alias may be inside its own anchor.` : TOO_DEEP);
   }
 
-  private set(key: string, value: string, line: number): void {
+  private set(key: string, value: string, line: number, empty?: TreeForm["empty"]): void {
     this.characters += key.length + value.length;
     if (!CHARACTERS.allows(this.characters)) throw CHARACTERS.error(line, this.faults);
-    const earlier = this.entries.get(key);
+    const entries = empty === "map" ? this.emptyMaps : this.entries;
+    const earlier = empty === "map" ? undefined : entries.get(key);
     if (earlier) throw this.repeatedKey(key, earlier.line, line);
-    setEntry(this.entries, key, value, line, this.faults);
+    const isAmbiguous = this.path.some((name) => typeof name === "string" && /[.[]/.test(name));
+    const form = { ...(empty && { empty }), ...(isAmbiguous && { path: [...this.path] }) };
+    setEntry(entries, key, value, line, this.faults, form);
   }
 
   private repeatedKey(key: string, earlier: number, line: number): Error {
@@ -175,8 +183,12 @@ class Flattening {
   }
 }
 
-function textOf({ source, type, tag }: Scalar.Parsed): string {
-  return type === "PLAIN" && NULL.test(source) && !tag?.endsWith(":str") ? "" : source;
+function isNull({ source, type, tag }: Scalar.Parsed): boolean {
+  return type === "PLAIN" && NULL.test(source) && !tag?.endsWith(":str");
+}
+
+function isBlank(scalar: Scalar.Parsed): boolean {
+  return scalar.source === "" || isNull(scalar);
 }
 
 function isJson(node: ParsedNode, isKey: boolean): boolean {

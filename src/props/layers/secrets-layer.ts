@@ -8,9 +8,11 @@ export class SecretsLayer extends VariableLayer {
   protected readonly source = "secrets";
   readonly #entries: ParsedFile["entries"];
   readonly #folder: string;
+  readonly #prefix: string;
 
-  constructor({ entries }: ParsedFile, folder: string) {
+  constructor({ entries }: ParsedFile, folder: string, prefix: string) {
     super(entries, "", () => true);
+    this.#prefix = prefix;
     this.#entries = entries;
     this.#folder = folder;
   }

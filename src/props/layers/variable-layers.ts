@@ -17,11 +17,12 @@ export abstract class VariableLayer implements Layer {
   readonly #entries: Variables;
   /** From the variable name of a key to the name as written, which has the prefix and may nest with `__`. */
   readonly #written = new Map<string, string>();
-  readonly #prefix: string;
+  /** What begins the name of each variable, with its closing underscore; or the empty text. */
+  readonly prefix: string;
 
   constructor(entries: Variables, prefix: string, maps: (name: string) => boolean) {
     this.#entries = entries;
-    this.#prefix = prefix;
+    this.prefix = prefix;
     for (const name of entries.keys()) {
       if (!name.startsWith(prefix) || !isVariableName(name) || !maps(name)) continue;
       const variable = name.slice(prefix.length);
@@ -51,15 +52,15 @@ export abstract class VariableLayer implements Layer {
 
   /** The variables that map to keys, without the prefix. */
   *variables(): Iterable<string> {
-    for (const name of this.#written.values()) yield name.slice(this.#prefix.length);
+    for (const name of this.#written.values()) yield name.slice(this.prefix.length);
   }
 
   /** Whether the name, as written, is that of a variable which maps to a key. */
   maps(name: string): boolean {
     return (
-      name.startsWith(this.#prefix) &&
+      name.startsWith(this.prefix) &&
       this.#entries.has(name) &&
-      this.#written.has(flattened(name.slice(this.#prefix.length)))
+      this.#written.has(flattened(name.slice(this.prefix.length)))
     );
   }
 
@@ -74,7 +75,7 @@ export abstract class VariableLayer implements Layer {
 
   hasSameValues(other: VariableLayer): boolean {
     if (this === other) return true;
-    if (this.#prefix !== other.#prefix || this.#entries.size !== other.#entries.size) return false;
+    if (this.prefix !== other.prefix || this.#entries.size !== other.#entries.size) return false;
     for (const [name, { value }] of this.#entries) if (other.#entries.get(name)?.value !== value) return false;
     return true;
   }
@@ -88,14 +89,12 @@ export class DotenvLayer extends VariableLayer {
   protected readonly source = "dotenv";
   readonly #parsed: ParsedFile;
   readonly #file: string;
-  readonly #prefix: string;
   #hidden: readonly (readonly [string, string])[] = [];
 
   constructor(parsed: ParsedFile, file: string, prefix: string) {
     super(parsed.entries, prefix, () => true);
     this.#parsed = parsed;
     this.#file = file;
-    this.#prefix = prefix;
   }
 
   get parsed(): ParsedFile {
@@ -108,7 +107,7 @@ export class DotenvLayer extends VariableLayer {
 
   /** The same file with other values. `hidden` are further names and values that redaction must know. */
   withEntries(entries: ParsedFile["entries"], hidden: readonly (readonly [string, string])[]): DotenvLayer {
-    const layer = new DotenvLayer({ entries, warnings: [] }, this.#file, this.#prefix);
+    const layer = new DotenvLayer({ entries, warnings: [] }, this.#file, this.prefix);
     layer.#hidden = hidden;
     return layer;
   }

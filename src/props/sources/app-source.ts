@@ -7,7 +7,8 @@ import { parseProperties } from "../../files/properties-format.js";
 import { APP_RULES, type AppPropsOptions } from "./app-options.js";
 import { commandLine } from "../layers/command-line.js";
 import { expandDotenvs } from "../layers/dotenv-expansion.js";
-import { KeyLayer, type Layer } from "../layers/layer.js";
+import { FileLayer } from "../layers/file-layer.js";
+import type { Layer } from "../layers/layer.js";
 import { LayeredTable } from "../layers/layered-table.js";
 import { namesImports } from "./import-list.js";
 import { withImports } from "./imports.js";
@@ -82,10 +83,7 @@ export class AppSource implements Source {
       ([location, parsed]) => new DotenvLayer(parsed, dotenvName(location, dotenvs), this.#prefix),
     );
     const written = [
-      ...properties.map(([location, { entries }]) => {
-        const [file, suffix] = [basename(location.path), files.suffix(location)];
-        return new KeyLayer("file", entries, ({ line }) => `${file}:${line}${suffix}`, true);
-      }),
+      ...properties.map(([location, parsed]) => new FileLayer(parsed, basename(location.path), files.suffix(location))),
       ...dotenvLayers,
       new EnvironmentLayer(variables, this.#prefix, dotenvLayers),
       this.#commandLine,

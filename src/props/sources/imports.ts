@@ -6,7 +6,8 @@ import type { ParsedFile } from "../../files/parsed-file.js";
 import { parseProperties } from "../../files/properties-format.js";
 import { parseSecrets } from "../../files/secrets-format.js";
 import { parseJson, parseYaml } from "../../files/yaml-format.js";
-import { KeyLayer, type Layer, type Setting } from "../layers/layer.js";
+import { FileLayer } from "../layers/file-layer.js";
+import type { Layer, Setting } from "../layers/layer.js";
 import { Placeholders } from "../layers/placeholders.js";
 import { SecretsLayer } from "../layers/secrets-layer.js";
 import { DotenvLayer, EnvironmentLayer } from "../layers/variable-layers.js";
@@ -44,6 +45,7 @@ export function withImports(
   const shared = new Set(
     files.standIn && [...files.standIn.names(), ...(namer < properties ? namedInside(written) : [])],
   );
+  const { prefix } = own.find((layer) => layer instanceof EnvironmentLayer)!;
   const imported: Layer[] = [];
   const inputs: unknown[] = [];
   const paths: string[] = [];
@@ -63,9 +65,8 @@ export function withImports(
     if (parsed) {
       refuseSteering(parsed, files.isLocal(location) ? shown : inside, suffix);
       const file = normalize(name);
-      const origin = ({ line }: { value: string; line: number }): string => `${file}:${line}${suffix}`;
       imported.push(
-        format === parseSecrets ? new SecretsLayer(parsed, file) : new KeyLayer("file", parsed.entries, origin, true),
+        format === parseSecrets ? new SecretsLayer(parsed, file, prefix) : new FileLayer(parsed, file, suffix),
       );
     } else if (!optional) {
       const remedy = `Create it, correct the path, or write ${quoted(`optional:${name}`)}.`;
