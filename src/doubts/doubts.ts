@@ -16,6 +16,8 @@ import { outrankedEditDoubts } from "./outranked-edits.js";
 import { profileDoubts } from "./profiles.js";
 import { foundBy, searchFailure } from "./search-failure.js";
 import { dotenvProfileDoubts, unreadFileDoubts } from "./unread-files.js";
+import { workingFolderDoubts } from "./working-folder.js";
+
 const STRICT = "verano.strict";
 
 /** Whether the warning is a doubt that these properties make an error. */
@@ -151,6 +153,8 @@ export class Doubts implements Reviewer {
     const mayNameProfile = profiles.length > 0 || !isEmpty(snapshot.table("cli"));
     if (mayNameProfile && this.metSoFar() !== reviewed?.components)
       search(() => profileDoubts(snapshot, profiles, this.metSoFar()));
+    if (profiles.length > 0 && reviewed === undefined)
+      search(() => workingFolderDoubts(snapshot, profiles, this.metSoFar(), isComplete && reads > 0));
     if (reviewed?.reads === reads && haveSameKeys(reviewed.app, app)) return doubts;
     if (reads > 0) search(() => secretFileDoubts(app, read));
     if (isComplete && !isEmpty(app)) search(() => keyDoubts(app, read));

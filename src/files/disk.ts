@@ -38,8 +38,15 @@ export class FolderError extends VeranoError {
 
 export const LARGEST_FILE = 16 * 1024 * 1024;
 
-/** One real file. Follows links, never waits on a pipe, and refuses a file of more than 16 MiB. */
+/** What named pipes gave, by path. A pipe gives its content once, so it is kept for the life of the process. */
+export const pipeContents = new Map<string, Uint8Array>();
+
+/**
+ * One real file, or what a pipe in its place once gave.
+ * Follows links, never waits on a pipe, and refuses a file of more than 16 MiB.
+ */
 export const readFromDisk: Disk = (path) => {
+  if (pipeContents.has(path)) return pipeContents.get(path);
   try {
     // The file is checked before it is opened, because merely opening a pipe or a device has side effects.
     const stats = fs.statSync(path, { throwIfNoEntry: false });
@@ -92,7 +99,7 @@ function readToEnd(descriptor: number, size: number, path: string): Uint8Array {
   }
 }
 
-function tooLarge(path: string): VeranoError {
+export function tooLarge(path: string): VeranoError {
   return new VeranoError(
     "BAD_FILE",
     `${path} is larger than 16 MiB, the limit for a file. Move bulk data to a file that a factory reads.`,

@@ -1,5 +1,5 @@
 import { isError } from "../platform/realms.js";
-import { readFromDisk, type Disk } from "./disk.js";
+import { pipeContents, readFromDisk, type Disk } from "./disk.js";
 
 type ReadResult = Uint8Array | undefined | Error;
 
@@ -19,7 +19,7 @@ export class FileContents {
       if (isError(result)) throw result;
       return result;
     },
-    { has: (path: string) => this.results.has(path) },
+    { has: (path: string) => this.results.has(path) || pipeContents.has(path) },
   );
 
   equals(other: FileContents): boolean {

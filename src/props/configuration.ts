@@ -2,7 +2,7 @@ import { badArgument, requireRecord } from "../errors/arguments.js";
 import { isOfAnotherCopy } from "../errors/copies.js";
 import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
-import type { Disk } from "../files/disk.js";
+import { type Disk, pipeContents } from "../files/disk.js";
 import { atOneRevision } from "../files/mounts.js";
 import { type Watcher, watchFiles } from "../files/watcher.js";
 import { isProps, type Props } from "./model/props.js";
@@ -136,7 +136,7 @@ export class Configuration {
   watchedPaths(snapshot: Snapshot, all: WatchTuning["all"]): string[] {
     return this.namespaces.flatMap((namespace) => {
       const loaded = snapshot.loaded(namespace);
-      return loaded && (all || loaded.watched) ? loaded.paths : [];
+      return loaded && (all || loaded.watched) ? loaded.paths.filter((path) => !pipeContents.has(path)) : [];
     });
   }
 }

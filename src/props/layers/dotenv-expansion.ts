@@ -1,7 +1,10 @@
+import { asDoubt } from "../../errors/doubt.js";
 import { quoted } from "../../errors/naming.js";
 import { VeranoError } from "../../errors/verano-error.js";
+import { CUT_AT_HASH, withLineEnds } from "../../files/dotenv-format.js";
 import { Faults, quotedName } from "../../files/faults.js";
 import type { Assignment } from "../../files/parsed-file.js";
+import { maskPasswords } from "../secrets/redaction.js";
 import { isSecretByName } from "../secrets/secret-names.js";
 import { invalidProperty, located } from "../values/property-errors.js";
 import { BOOLEAN } from "../values/value-types.js";
@@ -12,6 +15,16 @@ import { DotenvLayer, EnvironmentLayer } from "./variable-layers.js";
 
 const EXPAND_KEY = "verano.expand-env";
 const LONGEST_TOTAL = 32 * 1024 * 1024;
+const LONGEST_REASON = 300;
+const MOST_ESCAPE_DOUBTS = 20;
+/** By the quote round a value: the escapes that Docker Compose reads, and dotenv does not. */
+const KEPT_ESCAPES = new Map([
+  ['"', /(?<!\\)\\(?:[abftv"]|0\d{3}|\\+(?![$\\]))/],
+  ["'", /\\'/],
+]);
+const KEPT_AS_TYPED =
+  "has a backslash that is kept as typed, where Docker Compose reads an escape. " +
+  "Write the characters themselves, in quotes of a kind that the value does not contain: single ones, if it has a backslash.";
 const REFERENCE = /(?<![$\\])\$\{[A-Za-z_][\w.]{0,200}(?:\}|[-:?+][^}]{0,2000}\})/;
 const NOT_EXPANDED =
   `has a "\${…}", which stays as text in a .env file. To expand it, set ${EXPAND_KEY}=true; ` +
@@ -26,12 +39,15 @@ export function expandDotenvs(
   onFault: ((fault: VeranoError) => void) | undefined,
 ): { layers: readonly Layer[]; warnings: readonly VeranoError[] } {
   const environment = layers.find((layer) => layer instanceof EnvironmentLayer)!;
+  const dotenvs = layers.filter((layer) => layer instanceof DotenvLayer);
   if (!isEnabled(layers)) {
-    const dotenvs = layers.filter((layer) => layer instanceof DotenvLayer);
     return { layers, warnings: dotenvs.flatMap((dotenv) => doubtsAbout(dotenv, environment)) };
   }
   const expansion = new Expansion(environment, onFault);
-  return { layers: layers.map((layer) => (layer instanceof DotenvLayer ? expansion.of(layer) : layer)), warnings: [] };
+  return {
+    layers: layers.map((layer) => (layer instanceof DotenvLayer ? expansion.of(layer) : layer)),
+    warnings: dotenvs.flatMap(escapeDoubts),
+  };
 }
 
 function isEnabled(layers: readonly Layer[]): boolean {
@@ -51,12 +67,36 @@ function isEnabled(layers: readonly Layer[]): boolean {
 function doubtsAbout({ parsed, file }: DotenvLayer, environment: EnvironmentLayer): readonly VeranoError[] {
   const faults = new Faults(file);
   for (const { key, value, line, quote } of parsed.assignments?.() ?? []) {
-    if (quote === "'" || parsed.entries.get(key)!.line !== line || !REFERENCE.test(value)) continue;
+    const entry = parsed.entries.get(key)!;
+    if (quote === "'" || entry.line !== line) continue;
+    if (quote === "" && value !== entry.value) faults.warn(line, `The value of ${quotedName(key)} ${CUT_AT_HASH}`);
+    if (!REFERENCE.test(entry.value)) continue;
     // Compose, or a shell, may have read the same file into the environment, and expanded it on the way.
-    if ((environment.named(key) ?? value) !== value) continue;
+    if ((environment.named(key) ?? entry.value) !== entry.value) continue;
     faults.doubt(line, `reference ${key}`, `The value of ${quotedName(key)} ${NOT_EXPANDED}`);
   }
   return faults.warnings();
+}
+
+function escapeDoubts({ parsed, file }: DotenvLayer): VeranoError[] {
+  const faults = new Faults(file);
+  const doubts: VeranoError[] = [];
+  for (const { key, value, line, quote } of parsed.assignments?.() ?? []) {
+    if (!KEPT_ESCAPES.get(quote)?.test(value)) continue;
+    const warning = faults.error(line, `The value of ${quotedName(key)} ${KEPT_AS_TYPED}`);
+    doubts.push(asDoubt(warning, { id: `${file} escape ${key}`, strict: false }));
+    if (doubts.length === MOST_ESCAPE_DOUBTS) break;
+  }
+  return doubts;
+}
+
+/** The sentence that shows the text of `${NAME?text}`, without what may be a secret. */
+function shownReason(names: readonly string[], reason: string): string {
+  // One word such as "hunter2" is likely a default, with "?" typed for "-".
+  const mayBeSecret = !/\s|^[a-z]*$/i.test(reason) && names.some((name) => isSecretByName(name, reason));
+  if (reason === "" || mayBeSecret) return "";
+  const withoutDefaults = reason.replace(/(\$\{\w+)[-:+?].*/s, "$1…}");
+  return `The file says: ${quoted(maskPasswords(withoutDefaults), LONGEST_REASON)}. `;
 }
 
 /** Expands files from the lowest to the highest. A name means the environment's variable, else the last one assigned. */
@@ -92,10 +132,11 @@ class Expansion {
 
   /** If `onFault` returns, a faulty value stays as written. */
   #expand(
-    { key, value, line, quote }: Assignment,
+    { key, value: written, line, quote }: Assignment,
     file: string,
     secretDefaults: Map<string, string>,
   ): { value: string; secret: boolean } {
+    const value = quote === '"' ? withLineEnds(written) : written;
     if (quote === "'" || !value.includes("$") || this.#total > LONGEST_TOTAL) return { value, secret: false };
     let secret = false;
     const scope: Scope = {
@@ -112,11 +153,12 @@ class Expansion {
         secretDefaults.set(fallback, name);
       },
       // What follows a bare "$" may be the rest of a password, so it is not shown.
-      missing: (name, braced) =>
+      missing: (name, braced, reason = "") =>
         scope.fail(
           "MISSING_PROPERTY",
           `refers to ${braced ? quoted(name) : 'a name after a "$"'}, which has no value in the environment or on an ` +
-            'earlier line. Set it, or give a default, as in "${NAME:-default}". For a literal "$", write "$$" or use single quotes.',
+            `earlier line. ${shownReason([name, key], reason)}` +
+            'Set it, or give a default, as in "${NAME:-default}". For a literal "$", write "$$" or use single quotes.',
         ),
       fail: (code, fault) => {
         throw new VeranoError(code, `The variable ${located(key, `${file}:${line}`)} ${fault}`);

@@ -4,6 +4,7 @@ const DEEPEST = 64;
 const LONGEST_VALUE = 1024 * 1024;
 const NAME = /[A-Za-z_]\w*/y;
 const PLAIN = /[^$\\{}]+/y;
+const BACKSLASHES = /\\+/y;
 const OPERATOR = /\}|:?[-+?]/y;
 
 /** What the interpolation of one value needs from its surroundings. */
@@ -12,14 +13,15 @@ export interface Scope {
   find(name: string, optional: boolean): string | undefined;
   /** Told of each default that stands in for a variable. */
   defaulted(name: string, value: string): void;
-  missing(name: string, braced: boolean): never;
+  /** `reason` is the text of `${NAME?text}` as written: its variables are not filled in, as they may be secrets. */
+  missing(name: string, braced: boolean, reason?: string): never;
   fail(code: ErrorCode, fault: string): never;
 }
 
 /**
  * Replaces the variables in a value as Docker Compose does: `$NAME`, `${NAME}`, and `${NAME-text}`, `${NAME+text}` and
  * `${NAME?text}`, in which a colon before the sign makes an empty variable count as not set. `$$` is a dollar sign,
- * and so is `\$` in double quotes.
+ * and so is `\$` in double quotes, where each `\\` before a dollar sign is one backslash.
  */
 export function interpolate(source: string, inDoubleQuotes: boolean, scope: Scope): string {
   let position = 0;
@@ -36,17 +38,24 @@ export function interpolate(source: string, inDoubleQuotes: boolean, scope: Scop
     return source[position - 1]!;
   };
 
+  const backslashes = (run: string): string => {
+    if (!inDoubleQuotes || source[position] !== "$") return run;
+    return run.slice(0, Math.floor(run.length / 2)) + (run.length % 2 === 1 ? takeCharacter() : "");
+  };
+
+  const dollar = (depth: number, needed: boolean): string =>
+    source[position] === "$" ? takeCharacter() : reference(depth + 1, needed);
+
   /** Reads to the end, or, inside braces, past the closing one. Text that is not `needed` is only skipped. */
   const text = (depth: number, needed: boolean): string => {
     let result = "";
     let braces = 0;
     while (position < source.length) {
-      const piece = take(PLAIN) ?? takeCharacter();
+      const piece = take(PLAIN) ?? take(BACKSLASHES) ?? takeCharacter();
       if (piece === "}" && depth > 0 && braces === 0) return result;
       if (piece === "}") braces--;
       if (piece === "{") braces++;
-      const escapes = (piece === "$" || (piece === "\\" && inDoubleQuotes)) && source[position] === "$";
-      const part = escapes ? takeCharacter() : piece === "$" ? reference(depth + 1, needed) : piece;
+      const part = piece === "$" ? dollar(depth, needed) : piece.startsWith("\\") ? backslashes(piece) : piece;
       if (needed) result += part;
       if (result.length > LONGEST_VALUE) {
         scope.fail("INVALID_PROPERTY", "expands to more than 1 MiB. Shorten it, or what it refers to.");
@@ -65,10 +74,11 @@ export function interpolate(source: string, inDoubleQuotes: boolean, scope: Scop
     const found = needed ? scope.find(name, true) : undefined;
     const value = found === "" && operator.startsWith(":") ? undefined : found;
     const sign = operator.at(-1);
+    const start = position;
     const operand = text(depth, needed && (value === undefined ? sign === "-" : sign === "+"));
     if (!needed || sign === "+") return operand;
     if (value !== undefined) return value;
-    if (sign === "?") scope.missing(name, braced);
+    if (sign === "?") scope.missing(name, braced, source.slice(start, position - 1));
     scope.defaulted(name, operand);
     return operand;
   };

@@ -3,6 +3,7 @@ import { requireRecord, requireText } from "../../errors/arguments.js";
 import { checkOptions } from "../../errors/option-rules.js";
 import { parseDotenv } from "../../files/dotenv-format.js";
 import type { ParsedFile } from "../../files/parsed-file.js";
+import { readPipes } from "../../files/pipes.js";
 import { parseProperties } from "../../files/properties-format.js";
 import { APP_RULES, type AppPropsOptions } from "./app-options.js";
 import { commandLine } from "../layers/command-line.js";
@@ -68,6 +69,8 @@ export class AppSource implements Source {
   load(loading: LoadState, previous: LoadResult | undefined): LoadResult {
     const { files, onFault } = loading;
     this.folder.verify(files.standIn);
+    // A swap must not wait for a writer, so a pipe that appears later is refused like any other.
+    if (previous === undefined) readPipes(this.#dotenvFiles.map(({ path }) => path));
     const found = (locations: readonly FileLocation[], format: typeof parseDotenv): Found[] =>
       locations.flatMap((location): Found[] => {
         const parsed =

@@ -60,6 +60,12 @@ export class ResourcesFolder {
     this.#namedBy = namedBy;
   }
 
+  /** Its path, if it is the default one and there is no such folder. */
+  missingDefault(): string | undefined {
+    const { path } = this.#location;
+    return this.#namedBy === undefined && faultOf(path) !== undefined ? path : undefined;
+  }
+
   file(name: string): FileLocation {
     return { path: join(this.#location.path, name), shown: join(this.#location.shown, name) };
   }
