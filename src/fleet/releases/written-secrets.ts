@@ -4,7 +4,8 @@ import { Lines } from "../../files/lines.js";
 import type { ParsedFile } from "../../files/parsed-file.js";
 import { parseProperties } from "../../files/properties-format.js";
 import { holdsClearSecret, maskClearSecrets } from "../../props/secrets/clear-secrets.js";
-import { looksSecret } from "../../props/secrets/secret-names.js";
+import { Labels } from "../../props/secrets/labels.js";
+import { mayNameSecret, surelyNamesSecret } from "../../props/secrets/secret-names.js";
 import type { ReleaseFiles } from "../model/release.js";
 import { QUALIFIERS } from "./contents.js";
 
@@ -50,7 +51,10 @@ export function secretsIn(files: ReleaseFiles, parsed: ReadonlyMap<string, Parse
   });
 }
 
-/** Gives the key by which a key's value is judged: with `db.password=${word}`, the value of `word` is a password. */
+/**
+ * Gives the name by which a key's value is judged. With `db.password=${word}`, the value of `word` is a password, and
+ * so is the `value` beside `name: DB_PASSWORD`.
+ */
 export function judgedAs(files: Iterable<ParsedFile>): (key: string) => string {
   const entries = [...files].flatMap(({ entries }) => [...entries]);
   const targets = new Map<string, string[]>();
@@ -58,10 +62,27 @@ export function judgedAs(files: Iterable<ParsedFile>): (key: string) => string {
     const target = /^\$\{([^:{}]+)(?::.*)?\}$/.exec(value)?.[1];
     if (target !== undefined) targets.set(key, [...(targets.get(key) ?? []), target]);
   }
-  const owners = new Map([...targets.keys()].filter(looksSecret).map((key) => [key, key]));
-  for (const [key, owner] of owners)
-    for (const target of targets.get(key) ?? []) if (!looksSecret(target)) owners.set(target, owner);
-  return (key) => owners.get(key) ?? key;
+  const owners = new Map<string, string>();
+  const judged = (key: string): string => owners.get(key) ?? key;
+  // A key's name gives way only to a surer one, so it changes at most twice.
+  const rename = (key: string, name: string): boolean => {
+    const isSurer = certaintyOf(name) > certaintyOf(judged(key));
+    if (isSurer) owners.set(key, name);
+    return isSurer;
+  };
+  const labels = new Labels(entries.map(([key, { value }]) => [key, value]));
+  for (const [key, { value }] of entries) {
+    const label = labels.of(key, value);
+    if (label !== undefined) rename(key, label);
+  }
+  const pending = [...targets.keys()];
+  for (const key of pending)
+    for (const target of targets.get(key) ?? []) if (rename(target, judged(key))) pending.push(target);
+  return judged;
+}
+
+function certaintyOf(name: string): number {
+  return surelyNamesSecret(name) ? 2 : mayNameSecret(name) ? 1 : 0;
 }
 
 function givesSecretAway(comment: string): boolean {

@@ -1,6 +1,6 @@
 import { MASK } from "./secret.js";
 import { secretForms, type Span } from "./secret-forms.js";
-import { isSecretByName } from "./secret-names.js";
+import { isSecretByName, startOfPassword } from "./secret-names.js";
 
 /** Stands for each character of a placeholder while the text round it is searched. */
 const BLANK = "\uE000";
@@ -33,7 +33,7 @@ export function clearSecrets(key: string, text: string, depth = 0): Span[] {
   const isNamed = isSecretByName(key, text);
   if (depth > DEEPEST) return [[0, text.length]];
   const placeholders = text.includes("$") ? placeholdersIn(text) : [];
-  if (placeholders.length === 0) return isNamed ? [[0, text.length]] : [...secretForms(text)];
+  if (placeholders.length === 0) return isNamed ? [[0, text.length]] : formsUnder(key, text);
   const outline = replaced(
     text,
     placeholders.map(({ start, end }) => [start, end]),
@@ -42,7 +42,7 @@ export function clearSecrets(key: string, text: string, depth = 0): Span[] {
   // A "${" that nothing closes may be a part of a password, and its blanks would hide the form round it.
   const spans = placeholders.at(-1)!.fallback?.[1] === text.length ? [...secretForms(text)] : [];
   const inSecretsPlace = new Uint8Array(text.length);
-  for (const span of isNamed ? [[0, text.length] as const] : secretForms(outline)) {
+  for (const span of isNamed ? [[0, text.length] as const] : formsUnder(key, outline)) {
     if (ONLY_PLACEHOLDERS.test(outline.slice(...span))) inSecretsPlace.fill(1, ...span);
     else spans.push(span);
   }
@@ -51,10 +51,16 @@ export function clearSecrets(key: string, text: string, depth = 0): Span[] {
     // A default is judged by the key that it is the value of, or as a password where a form has one, or by its name.
     const owner = isNamed ? key : inSecretsPlace[start] ? "password" : name;
     const inner = text.slice(...fallback);
-    const found = clearSecrets(isSecretByName(owner, inner) ? owner : name, inner, depth + 1);
+    const judge = isSecretByName(owner, inner) ? owner : startOfPassword(key, inner) ? key : name;
+    const found = clearSecrets(judge, inner, depth + 1);
     for (const [from, to] of found) spans.push([fallback[0] + from, fallback[0] + to]);
   }
   return spans;
+}
+
+function formsUnder(key: string, text: string): Span[] {
+  const start = startOfPassword(key, text);
+  return start === undefined ? [...secretForms(text)] : [...secretForms(text), [start, text.length]];
 }
 
 /** The text with one mask for each run of spans that overlap or touch. */

@@ -1,5 +1,6 @@
 import type { Table } from "../model/table.js";
 import { variableName } from "../model/variable-names.js";
+import { Labels } from "./labels.js";
 import { memoryOf } from "./secret-memory.js";
 import { isSecretByName } from "./secret-names.js";
 
@@ -57,10 +58,11 @@ function namesIn(tables: readonly Table[]): Map<string, string[]> {
     else names.set(word, [variable]);
   };
   for (const table of tables) {
+    const labels = new Labels(entriesOf(table));
     for (const [key, value] of entriesOf(table)) {
       const variable = variableName(key);
       for (const word of variable.toLowerCase().split("_")) if (!/^\d/.test(word)) add(word, "");
-      if (table.holdsSecret?.(key) !== true && isNaming(key, variable, value)) add(value, variable);
+      if (table.holdsSecret?.(key) !== true && isNaming(labels.of(key) ?? key, variable, value)) add(value, variable);
       for (const [, scheme = "", user, host = "", port, path] of value.matchAll(URL_PARTS)) {
         // On the web, a user or a path may be a token.
         const parts = /^(?:http|ws|nats)/.test(scheme) ? [] : [user, path];

@@ -2,10 +2,12 @@ import { letterPattern } from "../../files/letters.js";
 import type { Table } from "../model/table.js";
 import { isSystemVariable } from "../model/variable-names.js";
 import { clearSecrets, masked } from "./clear-secrets.js";
+import { Labels } from "./labels.js";
 import { entriesOf, OrdinaryWords } from "./ordinary-words.js";
 import type { Span } from "./secret-forms.js";
 import { memoryOf } from "./secret-memory.js";
 import { isSecretByName } from "./secret-names.js";
+import { textsOfMadeSecrets } from "./secret.js";
 
 export { MASK } from "./secret.js";
 export { looksSecret } from "./secret-names.js";
@@ -13,6 +15,7 @@ export { looksSecret } from "./secret-names.js";
 const wordCharacter = letterPattern("[ALNUM]");
 const SHORTEST_WORD = 3;
 const SHORTEST_ANYWHERE = 6;
+const labelsOfTables = new WeakMap<Table, Labels>();
 
 /** Whether no part of the key's value may be shown. */
 export function isSecret(table: Table, key: string): boolean {
@@ -22,7 +25,15 @@ export function isSecret(table: Table, key: string): boolean {
 
 /** Whether the key is secret for a reason that its name and value do not show. */
 export function isMarkedSecret(table: Table, key: string): boolean {
-  return table.holdsSecret?.(key) === true || memoryOf(table)?.keys.has(key) === true;
+  return table.holdsSecret?.(key) === true || memoryOf(table)?.keys.has(key) === true || isLabelled(table, key);
+}
+
+function isLabelled(table: Table, key: string): boolean {
+  const labels = labelsOfTables.get(table) ?? new Labels(entriesOf(table));
+  labelsOfTables.set(table, labels);
+  const value = table.get(key) ?? "";
+  const label = labels.of(key, value);
+  return label !== undefined && isSecretByName(label, value);
 }
 
 /** Masks, in any text, the secrets of some tables and whatever has the form of a secret. */
@@ -36,8 +47,12 @@ export class Redaction {
     this.#ordinary = new OrdinaryWords(this.#tables);
     for (const table of this.#tables) {
       for (const secret of [...(table.secrets?.() ?? [])].flatMap(spellingsOf)) this.#secrets.add(secret);
-      for (const [name, value] of entriesOf(table)) {
-        if (!isSystemVariable(name)) for (const secret of secretsIn(name, value)) this.#secrets.add(secret);
+      const entries = [...entriesOf(table)].filter(([name]) => !isSystemVariable(name));
+      const labels = new Labels(entries);
+      for (const [name, value] of entries) {
+        const label = labels.of(name, value);
+        for (const secret of secretsIn(name, value)) this.#secrets.add(secret);
+        if (label !== undefined) for (const secret of secretsIn(label, value)) this.#secrets.add(secret);
       }
     }
   }
@@ -52,9 +67,10 @@ export class Redaction {
   apply(text: string, moreSecrets: readonly string[] = []): string {
     const memories = new Set(this.#tables.map(memoryOf));
     const read = [...memories].flatMap((memory) => memory?.values.all() ?? []).flatMap(spellingsOf);
+    const made = textsOfMadeSecrets().flatMap(spellingsOf);
     // All matches are found before any is replaced, so that two overlapping secrets are both masked in full.
     const spans = clearSecrets("", text);
-    for (const secrets of [this.#secrets, moreSecrets, read]) {
+    for (const secrets of [this.#secrets, moreSecrets, read, made]) {
       for (const secret of secrets) {
         if (!text.includes(secret) || this.#ordinary.has(secret)) continue;
         for (const span of occurrences(text, secret)) spans.push(span);
@@ -64,9 +80,9 @@ export class Redaction {
   }
 }
 
-/** Masks what has the form of a secret, for when there is no table to learn secrets from. */
+/** Masks what has the form of a secret, and the text of a `Secret`, for when there is no table to learn from. */
 export function maskPasswords(text: string): string {
-  return masked(text, clearSecrets("", text));
+  return new Redaction([]).apply(text);
 }
 
 /** The secrets of one setting. A message may quote a part alone, such as the token of `Bearer …`. */

@@ -53,8 +53,8 @@ const FORMS: readonly Form[] = [
   [/(\$(?:2[aby]|argon2(?:id|i|d)|apr1|scrypt|[56])\$[\w$./+=,]{20,})/dg],
 ];
 
-/** `name=`, `"name": `, `Name: ` or `--name `. */
-const NAME = /(?<![\w.-])([\w.-]+)(?:\\?["'])?(=| {1,4}= {0,4}| ?: {0,4}|(?<=--[\w.-]{1,64}) )/g;
+/** `name=`, `"name": `, `Name: `, `--name ` or, in a list, `--name, `. */
+const NAME = /(?<![\w.-])([\w.-]+)(?:\\?["'])?(=| {1,4}= {0,4}| ?: {0,4}|(?<=--[\w.-]{1,64}["']?)(?: |, ?))/g;
 /** Tries a name before its value is read, so that the value of an ordinary name is searched and not skipped. */
 const ANY_LONG_VALUE = "any-long-value-1";
 const QUOTED_VALUE = /"([^"\\\n]*(?:\\.[^"\\\n]*){0,1024})|'([^'\n]*)|\\"([^"\\\n]*)|\{(?!["'\s])([^}\n]*)/dy;
@@ -65,7 +65,7 @@ const LISTED_VALUE = /([^;"'\n]{0,256}(?=;)|[^\s;"']*)/dy;
 /** Where a text holds something that has the form of a secret. The spans may overlap. */
 export function* secretForms(text: string): Iterable<Span> {
   // This saves the scans for most values: numbers, words and the names of hosts.
-  if (text.length < 19 && !/[=:< ]/.test(text)) return;
+  if (text.length < 19 && !/[=:<, ]/.test(text)) return;
   for (const [pattern, isSecret] of FORMS) {
     for (const match of text.matchAll(pattern)) if (isSecret?.(match[1]!) ?? true) yield match.indices![1]!;
   }

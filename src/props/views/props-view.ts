@@ -99,7 +99,7 @@ export class PropsView implements Props {
 
   /** The value, wrapped so that only `reveal()` shows it. From now on it is masked in messages, whatever its key. */
   secret(key: string, fallback?: string): Secret {
-    return new Secret(this.#read(TEXT, key, fallback, true));
+    return new Secret(this.#read(TEXT, key, fallback, true), "context");
   }
 
   /**
