@@ -76,6 +76,20 @@ describe("The name of a setting", () => {
     expect(writtenIn("basic.auth.user.info=app:${PASSWORD}\nredis.auth=${REDIS_AUTH}")).to.eql([]);
   });
 
+  it("is taken from another file of a release only if the value's own file gives none", () => {
+    const linesWith = (profile) => {
+      const texts = [
+        ["app.properties", "env[0].name=DB_PASSWORD\nenv[0].value=${P}"],
+        ["app-a.properties", profile],
+      ];
+      const files = Object.fromEntries(texts.map(([path, text]) => [path, Buffer.from(text).toString("base64")]));
+      const parsed = new Map(texts.map(([path, text]) => [path, parseFile(path, Buffer.from(text), path)]));
+      return secretsIn(files, parsed).map(({ line }) => line);
+    };
+    expect(linesWith("env[0].value=marlin")).to.eql([1]);
+    expect(linesWith("env[0].name=MODE\nenv[0].value=fast")).to.eql([]);
+  });
+
   it("still hides a value when both it and its neighbour are overridden", () => {
     const args = ["--env[0].name=MODE", "--env[0].value=on"];
     expect(listing("env[0].name=DB_PASSWORD\nenv[0].value=marlin", {}, args)).not.to.include("marlin");

@@ -4,7 +4,7 @@ import { Lines } from "../../files/lines.js";
 import type { ParsedFile } from "../../files/parsed-file.js";
 import { parseProperties } from "../../files/properties-format.js";
 import { holdsClearSecret, maskClearSecrets } from "../../props/secrets/clear-secrets.js";
-import { Labels } from "../../props/secrets/labels.js";
+import { Labels, neighboursOf } from "../../props/secrets/labels.js";
 import { mayNameSecret, surelyNamesSecret } from "../../props/secrets/secret-names.js";
 import type { ReleaseFiles } from "../model/release.js";
 import { QUALIFIERS } from "./contents.js";
@@ -27,10 +27,11 @@ export interface WrittenSecret {
 /** etcd keeps the bytes of a file, so its comments and its overridden entries count too. */
 export function secretsIn(files: ReleaseFiles, parsed: ReadonlyMap<string, ParsedFile>): WrittenSecret[] {
   const judged = judgedAs(parsed.values());
-  const isSecret = (key: string, value: string): boolean =>
-    holdsClearSecret(judged(key), value) || holdsClearSecret("", key);
   const named = (key: string): string => quotedName(maskClearSecrets("", key));
-  return [...parsed].flatMap(([path, { entries }]) => {
+  return [...parsed].flatMap(([path, file]) => {
+    const { entries } = file;
+    const isSecret = (key: string, value: string): boolean =>
+      holdsClearSecret(judged(key, file), value) || holdsClearSecret("", key);
     const found: WrittenSecret[] = [];
     for (const [key, { value, line }] of path === QUALIFIERS ? [] : entries)
       if (isSecret(key, value)) found.push({ path, line, what: named(key) });
@@ -53,9 +54,9 @@ export function secretsIn(files: ReleaseFiles, parsed: ReadonlyMap<string, Parse
 
 /**
  * Gives the name by which a key's value is judged. With `db.password=${word}`, the value of `word` is a password, and
- * so is the `value` beside `name: DB_PASSWORD`.
+ * so is the `value` beside `name: DB_PASSWORD`. Given a file, a name in that file counts before those in others.
  */
-export function judgedAs(files: Iterable<ParsedFile>): (key: string) => string {
+export function judgedAs(files: Iterable<ParsedFile>): (key: string, file?: ParsedFile) => string {
   const entries = [...files].flatMap(({ entries }) => [...entries]);
   const targets = new Map<string, string[]>();
   for (const [key, { value }] of entries) {
@@ -78,7 +79,14 @@ export function judgedAs(files: Iterable<ParsedFile>): (key: string) => string {
   const pending = [...targets.keys()];
   for (const key of pending)
     for (const target of targets.get(key) ?? []) if (rename(target, judged(key))) pending.push(target);
-  return judged;
+  return (key, file) => {
+    if (!file || judged(key) !== labels.of(key)) return judged(key);
+    const own = neighboursOf(key).flatMap((neighbour) => {
+      const entry = file.entries.get(neighbour);
+      return entry ? [[neighbour, entry.value] as const] : [];
+    });
+    return own.length === 0 ? judged(key) : (new Labels(own).of(key) ?? key);
+  };
 }
 
 function certaintyOf(name: string): number {

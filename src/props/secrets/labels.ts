@@ -1,4 +1,4 @@
-import { mayNameSecret, wordsOf } from "./secret-names.js";
+import { mayNameSecret, surelyNamesSecret, wordsOf } from "./secret-names.js";
 
 const OPTION = /^--?([A-Za-z][\w.-]*)$/;
 const LONGEST_LABEL = 200;
@@ -30,6 +30,14 @@ export class Labels {
   #add(key: string, label: string, neighbour: (lastWord: string) => string): void {
     if (!mayNameSecret(label)) return;
     const words = wordsOf(key);
-    this.#labels.set([...words.slice(0, -1), neighbour(words.at(-1)!)].join("_"), label);
+    const place = [...words.slice(0, -1), neighbour(words.at(-1)!)].join("_");
+    if (!this.#labels.has(place) || surelyNamesSecret(label)) this.#labels.set(place, label);
   }
+}
+
+/** The keys that may hold the label of a key's value. */
+export function neighboursOf(key: string): string[] {
+  const [, start, index] = /^(.*)\[(\d+)\]$/.exec(key) ?? [];
+  if (index !== undefined) return [`${start}[${Number(index) - 1}]`];
+  return key.endsWith(".value") ? ["name", "key"].map((field) => key.replace(/value$/, field)) : [];
 }

@@ -1,5 +1,5 @@
 import { isSystemVariable, variableName } from "../model/variable-names.js";
-import { isPath, isWords, looksGenerated } from "./value-shapes.js";
+import { isAuthSetting, isPath, isWords, looksGenerated } from "./value-shapes.js";
 
 /** Rules out most keys before their words are split. */
 const HINT = /pass|pw|secret|token|key|cred|psk|salt|pepper|authorization/i;
@@ -28,17 +28,6 @@ const NO_VALUE = /^(?:|true|false|yes|no|on|off|null|nil|none|undefined)$/i;
 /** These name a secret about as often as a setting (`cookie=session`), so the value decides. */
 const DOUBTFUL = /(?:^|[._-])(?:auth|cookie|hmac|jwt|pat|sig|signature)$/i;
 const ENDS_IN_AUTH = /(?:^|[._-])(?:auth|AUTH|Auth)$|[a-z]Auth$/;
-/** What `auth` is set to when it is no password: a scheme, a demand, a level of logging, a small number or a place. */
-const AUTH_CHOICE = new RegExp(
-  `^(?:${`basic digest plain login simple password token api[-_]?key key jwt oauth2? oidc openid saml2? ldap kerberos
-  gssapi ntlm sasl scram[-_sha\\d]* (?:cram-)?md5 m?tls ssl x509 cert(?:ificate)? iam session cookie form local trust
-  anonymous internal external custom auto default need want required? optional (?:en|dis)abled?
-  trace debug info warn error \\d{1,2} auth(?:[-.]service)?(?::\\d+)?`.replace(
-    /\s+/g,
-    "|",
-  )})$|://|^(?:\\.|\\$\\{\\w+\\})?/[a-z/-]*$`,
-  "i",
-);
 /** Before `KEY`, these say that it opens or signs something, and is not the key of a map. */
 const PURPOSE =
   /API|ACCESS|ACCOUNT|ADMIN|AES|AUTH|CIPHER|CLIENT|COOKIE|CRYPT|ENC|HMAC|HOOK|JW[EKST]|LICEN|MASTER|PRIV|RSA|SECUR|SESSION|SHARED|SIGN|SS[HL]|TLS|USER/;
@@ -63,7 +52,7 @@ export function surelyNamesSecret(key: string): boolean {
 /** Whether the key's name makes this value a secret. `token.ttl=3600`, `use-token=true` and `password=` are not. */
 export function isSecretByName(key: string, value: string): boolean {
   const text = value.trim();
-  if (ENDS_IN_AUTH.test(key) && !NO_VALUE.test(text) && !AUTH_CHOICE.test(text)) return true;
+  if (ENDS_IN_AUTH.test(key) && !NO_VALUE.test(text) && !isAuthSetting(text)) return true;
   if (!mentionsSecret(key)) {
     return DOUBTFUL.test(key) && value.length >= 10 && /\d/.test(value) && !/:\/\/|^\.?\//.test(value);
   }
