@@ -2,6 +2,8 @@ import { expect } from "chai";
 import { resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { ProfileWire, VrAppContext, VrInstance } from "../../src/index.js";
+import { STAND_IN } from "../../src/context/internals.js";
+import { StandIn } from "../../src/props/sources/stand-in.js";
 import { TestContext } from "../../src/testing/index.js";
 import { inTemporaryFolder, write } from "../props/folders.js";
 import { closedAfterTest, component, eventsOf } from "../support/worlds.js";
@@ -36,6 +38,11 @@ describe("A profile without a resources folder", () => {
     write({ "shop/resources/app-prod.properties": "port=1" });
     process.argv[1] = resolve("shop/dist/main.js");
     expect((await warningsOf(inProd(), Wired)).join()).to.include(`--resources=${resolve("shop/resources")}`);
+  });
+
+  it("gives none to a fleet's member, whose files come from a release", async () => {
+    const options = { env: {}, [STAND_IN]: new StandIn("release 1", new Map()) };
+    expect(await warningsOf(new VrAppContext(["--profile=prod"], options), Reader)).to.eql([]);
   });
 
   it("gives none where the profiles serve wires, a test, or a .env file", async () => {
