@@ -70,6 +70,23 @@ describe("A file that looks like ours", () => {
     });
   }
 
+  for (const base of ["verano.import=app.yaml", "verano.import[0]=app.yaml", ""]) {
+    it(`gets advice that keeps app.yaml and app-prod.yaml, when app.properties has "${base}"`, async () => {
+      const files = { "app.properties": base, "app.yaml": "a: base\nb: base", "app-prod.yaml": "b: prod" };
+      const advice = (await application(files, ["--profile=prod"]).said()).find((text) => /prod\.yaml is/.test(text));
+      const [, line, file] = /Write (\S+) in (\S+)\./.exec(advice);
+      const { context, said } = application({ ...files, [file]: line }, ["--profile=prod"]);
+      expect(["a", "b"].map((key) => context.props("app").value(key))).to.deep.equal(["base", "prod"]);
+      expect(await said()).to.deep.equal([]);
+    });
+  }
+
+  it("is to be added to a list that no line in its profile's file would replace", async () => {
+    const files = { "app.properties": "verano.import[0]=b.yaml", "app.yaml": "a: 1", "app-prod.yaml": "a: 2" };
+    const [message] = await application(files, ["--profile=prod"], { VERANO_IMPORT: "app.yaml" }).said();
+    expect(message).to.include("Add it to the list in verano.import (env VERANO_IMPORT)");
+  });
+
   it("is not a backup, an example, another profile's file, or what another profile imports", async () => {
     const names = [
       "app.properties.bak",
@@ -134,4 +151,42 @@ describe("verano.strict", () => {
   it("must be true or false", () => {
     expect(thrown(() => application({ "app.properties": "verano.strict=ture" })).code).to.equal("INVALID_PROPERTY");
   });
+});
+
+describe("The syntax of another tool", () => {
+  const formats = {
+    "a.yaml": (key, value) => `${key}: '${value}'`,
+    "a.json": (key, value) => JSON.stringify({ [key]: value }),
+    "a.properties": (key, value) => `${key}=${value.replaceAll("\\", "\\\\")}`,
+  };
+  const load = (name, text, ...args) => application({ [name]: text }, [`--verano.import=${name}`, "--x=1", ...args]);
+  async function expectDoubt(name, text, remedy) {
+    const [message, ...more] = await load(name, text).said();
+    expect(message).to.include(`${name}:`).and.include(remedy).and.not.include("hunter2");
+    expect(more).to.deep.equal([]);
+    expect(thrown(() => load(name, text, "--verano.strict")).message).to.include(remedy);
+  }
+
+  for (const [name, write] of Object.entries(formats)) {
+    it(`is a strict doubt in ${name}`, async () => {
+      await expectDoubt(name, write("k", "${PORT:-80}"), '"${NAME:default}"');
+      await expectDoubt(name, write("k", "hunter2 \\${x}"), '"$${"');
+      await expectDoubt(name, write("spring.config.activate.on-profile", "prod"), "app-<profile>.properties");
+    });
+
+    it(`is not a Windows path or a dash that is meant, in ${name}`, async () => {
+      for (const value of ["C:\\${x}", "${x}\\${x}", "a\\b\\${x}", "CORP\\${x}", "$${x}", "${RETRIES:-1}"]) {
+        expect(await load(name, write("k", value)).said(), value).to.deep.equal([]);
+      }
+      const { context, said } = load(name, write("k", "${SHIFT_BY :-80}${x :-80}"));
+      expect(context.props("app").value("k")).to.equal("-801");
+      expect(await said()).to.deep.equal([]);
+    });
+  }
+
+  it("is a single backslash before a placeholder in .properties", () =>
+    expectDoubt("a.properties", "k=\\${x}", '"$${"'));
+
+  it("is a no-break space that makes a text of a map", () =>
+    expectDoubt("a.yaml", "db:\n  k:\u00a0hunter2", "no-break"));
 });

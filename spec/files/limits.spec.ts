@@ -40,6 +40,20 @@ const CASES = [
     /^BAD_FILE .*:1: Entity declarations/,
   ],
   ["refuses more than 250,000 keys", PROPERTIES, () => lines(250_001, String), /^BAD_FILE .*:250001: .*250,000 keys/],
+  [
+    "refuses imports that have too many keys together",
+    PROPERTIES,
+    () => lines(240_000, String),
+    /^BAD_FILE .*a\.yaml: Together with .*250,000 keys/,
+    () => ({ [YAML]: `a: [${"1,".repeat(10_001)}]` }),
+  ],
+  [
+    "refuses files that have too much text together",
+    PROPERTIES,
+    () => "#".repeat(16 * MIB),
+    /^BAD_FILE .*a\.yaml: Together with .*33,554,432 characters/,
+    () => ({ ".env": "#".repeat(16 * MIB), [YAML]: "a: 1" }),
+  ],
   ["refuses a huge key", PROPERTIES, () => filled("-"), /^BAD_FILE .*:1: .*1,000,000 characters/],
   ["refuses a huge XML text", XML, () => xml(filled("x")), /^BAD_FILE .*3,000,000 characters/],
   ["refuses deep XML nesting", XML, () => filled("<class>"), /^BAD_FILE .*100,000 elements/],
@@ -81,7 +95,7 @@ describe("A context in a heap of 256 MB", () => {
     this.timeout(120_000);
     outcomes = outcomesIn(
       256,
-      CASES.map(([, name, content]) => tempFolder({ [name]: content() })),
+      CASES.map(([, name, content, , others]) => tempFolder({ [name]: content(), ...others?.() })),
     );
   });
 

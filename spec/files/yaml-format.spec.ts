@@ -1,7 +1,8 @@
 import { expect } from "chai";
 import fc from "fast-check";
 import { stringify } from "yaml";
-import { parseJson, parseYaml } from "../../src/files/yaml-format.js";
+import { parseJson } from "../../src/files/json-format.js";
+import { parseYaml } from "../../src/files/yaml-format.js";
 import { failure } from "../props/failure.js";
 import { seed } from "../support/seed.js";
 
@@ -59,7 +60,21 @@ describe("YAML and JSON files", () => {
   for (const [what, text, expected, parse] of [
     ["a repeated key", "a:\n  x: 1\na:\n  y: 2", /^f:3: The key "a" is repeated from line 1/],
     ["a key both dotted and nested", "a.b: 1\na:\n  b: 2", /^f:3: The key "a.b" is repeated from line 1/],
-    ["a second document", "a: 1\n---\na: 2", /^f:2: A second document/],
+    ["a document for a profile", "a: 1\n---\nspring.config.activate.on-profile: hunter2", /^f:3: .*for a profile/],
+    ["a first document for profiles", "spring:\n  profiles: [hunter2]\n---\na: 1", /^f:2: .*for a profile/],
+    ["a profile's document before an empty one", "spring.profiles: hunter2\n---", /^f:1: .*for a profile/],
+    ["an alias of another document", "a: &a hunter2\n---\nb: *a", /^f:3: An alias/],
+    ["a later document that is a list", "a: 1\n---\n- hunter2", /^f:3: .*where keys should be/],
+    ["a no-break space in the only line", "a:\u00a0hunter2", /^f:1: .*no-break space/],
+    ["a no-break space in the first line", "a:\u00a0hunter2\nb: 1", /^f:1: .*no-break space/],
+    ["a no-break space in the last line", "b: 1\na:\u00a0hunter2\n", /^f:2: .*no-break space/],
+    ["a no-break space in a nested map", "b:\n  a:\u00a0hunter2\n  c: 1", /^f:2: .*no-break space/],
+    ["a no-break space in JSON", '{"a":\u00a0"hunter2"}', /^f:1: .*no-break space/, parseJson],
+    ["NaN in JSON", '{"a": "hunter2",\n"b": NaN}', /^f:2: JSON has no NaN/, parseJson],
+    ["an escape that only YAML has in JSON", '{"a": "C:\\app\\hunter2"}', /^f:1: A backslash/, parseJson],
+    ["a raw line end in JSON", '{"a": "hunter2\nx"}', /^f:1: .*raw line end/, parseJson],
+    ["a last comma in JSON", '{"a": "hunter2",\n}', /^f:2: .*no comma/, parseJson],
+    ["a list as the root of JSON", '["hunter2"]', /^f:1: .*where keys should be/, parseJson],
     ["a tab as indentation", "a:\n\tb: hunter2", /^f:2: .*tab/],
     ["an open quote", 'a: 1\nb: "hunter2\n', /^f:2: A closing quote/],
     ["a colon in a value", "a: hunter2: x", /^f:1: .*in quotes/],
@@ -83,6 +98,15 @@ describe("YAML and JSON files", () => {
       expect(refusal(text, parse)).to.match(expected).and.not.include("hunter2");
     });
   }
+
+  it("read several documents, of which a later one wins, and gives a list whole", () => {
+    expect(read("---\na: 1\n---\n")).to.deep.equal({ a: "1" });
+    const first = "db: {url: a, user: u}\nl: [{x: 1, y: 1}, b]\nm: [a]\nn: []\no: [a]\nspring.profiles.active: p";
+    const text = `${first}\n--- # mail\ndb: {url: b}\nl: [{x: 2}]\nm: []\nn: [c]\no: [{}]\n...\n---\ndb: {}`;
+    const kept = { "db.user": "u", "spring.profiles.active": "p" };
+    expect(read(text)).to.deep.equal({ ...kept, "db.url": "b", "l[0].x": "2", m: "", "n[0]": "c" });
+    expect([...parseYaml(Buffer.from(text), "f").emptyMaps.keys()]).to.deep.equal(["o[0]", "db"]);
+  });
 
   it("nest 64 deep, and no deeper", () => {
     const flow = (depth) => `${'{"a":'.repeat(depth)}1${"}".repeat(depth)}`;

@@ -1,10 +1,19 @@
 import { asDoubt } from "../errors/doubt.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { readFromDisk } from "../files/disk.js";
-import type { LayeredTable } from "../props/layers/layered-table.js";
+import type { Setting } from "../props/layers/layer.js";
+import { LayeredTable } from "../props/layers/layered-table.js";
+import { IMPORT_KEY } from "../props/model/steering-keys.js";
 import type { Snapshot } from "../props/snapshots/snapshot.js";
 import type { ResourcesFolder } from "../props/sources/resources-folder.js";
 import { splitList } from "../props/values/value-types.js";
+
+/** A file that looks like ours: the .properties file of its profile, and whether it can be imported as it is. */
+interface Lookalike {
+  readonly name: string;
+  readonly ours: string;
+  readonly importable: boolean;
+}
 
 /** The files in the resources folder that look like ours, and that nothing reads. */
 export function unreadFileDoubts(
@@ -21,19 +30,43 @@ export function unreadFileDoubts(
   );
   // Beside a package.json, these are more likely the manifests of a host such as App Engine or Heroku.
   const foreign = names.includes("package.json") ? ["app.yaml", "app.json"] : [];
-  return names.flatMap((name) => {
-    const { path, shown } = folder.file(name);
-    const remedy = remedyFor(name, profiles);
-    if (
-      remedy === undefined ||
-      read.has(path.toLowerCase()) ||
-      foreign.includes(name) ||
-      isNamedInAFile(name, folder, names)
-    )
-      return [];
+  const unread = names
+    .flatMap((name) => lookalike(name, profiles) ?? [])
+    .filter(({ name }) => !read.has(folder.file(name).path.toLowerCase()))
+    .filter(({ name }) => !foreign.includes(name) && !isNamedInAFile(name, folder, names));
+  const order = ["app.properties", ...profiles.map((profile) => `app-${profile}.properties`)];
+  return unread.map((file) => {
+    const { path, shown } = folder.file(file.name);
+    const remedy = file.importable ? importAdvice(file, unread, order, snapshot) : `Rename it to ${file.ours}.`;
     const warning = new VeranoError("BAD_FILE", `${shown} is not read. ${remedy}`);
     return asDoubt(warning, { id: `unread ${path}`, strict: false });
   });
+}
+
+/** Only the highest list of imports counts, so the advice keeps what is listed. `order` has our files, low to high. */
+function importAdvice(file: Lookalike, unread: readonly Lookalike[], order: string[], snapshot: Snapshot): string {
+  const rank = order.indexOf(file.ours);
+  const below = unread.filter(({ importable, ours }) => importable && order.indexOf(ours) < rank);
+  const added = [...below, file].map(({ name }) => name);
+  const list = importList(snapshot);
+  if (list.length === 0) return `Write ${IMPORT_KEY}=${added.join(",")} in ${file.ours}.`;
+  const { origin } = list[0]!;
+  if (!order.slice(0, rank).some((lower) => origin.startsWith(`${lower}:`))) {
+    return `Add it to the list in ${IMPORT_KEY} (${origin}), where a later import overrides an earlier one.`;
+  }
+  const whole = [...list.map(({ value }) => value).filter(Boolean), ...added].join(",").replaceAll("\\", "\\\\");
+  return `Write ${IMPORT_KEY}=${whole} in ${file.ours}. That list replaces the one in ${origin}, so it repeats it.`;
+}
+
+/** The list in force as it is written: one value, or `verano.import[0]` and so on. */
+function importList(snapshot: Snapshot): Setting[] {
+  const table = snapshot.loaded("app")?.table;
+  if (!(table instanceof LayeredTable)) return [];
+  const items = [...table.keys()].filter((key) => key.startsWith(`${IMPORT_KEY}[`));
+  items.sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
+  const keys = [IMPORT_KEY, ...items].filter((key) => table.rank(key) !== undefined);
+  const highest = Math.max(...keys.map((key) => table.rank(key)!));
+  return keys.filter((key) => table.rank(key) === highest).map((key) => table.settings(key)[0]!);
 }
 
 /** `VERANO_PROFILE` in a `.env` file, which is read only after the profiles are known. */
@@ -46,10 +79,10 @@ export function dotenvProfileDoubts(table: LayeredTable, profiles: readonly stri
   return [asDoubt(new VeranoError("BAD_FILE", message), { id: "VERANO_PROFILE", strict: false })];
 }
 
-/** What to do about a file of this name, if it looks like one of ours. That of another profile does not. */
-function remedyFor(name: string, profiles: readonly string[]): string | undefined {
+/** The file of this name, if it looks like one of ours. That of another profile does not. */
+function lookalike(name: string, profiles: readonly string[]): Lookalike | undefined {
   if (/^qualifiers?\.xml(?:\.txt)?$/i.test(name))
-    return name === "qualifiers.xml" ? undefined : "Rename it to qualifiers.xml.";
+    return name === "qualifiers.xml" ? undefined : { name, ours: "qualifiers.xml", importable: false };
   const [, profile, format] =
     /^app(?:lication)?(?:[-_.](.+?))??\.(?:(ya?ml|json)|properties(?:\.txt)?|property|props)$/i.exec(name) ?? [
       name,
@@ -58,7 +91,7 @@ function remedyFor(name: string, profiles: readonly string[]): string | undefine
   if (profile !== undefined && !profiles.includes(profile)) return undefined;
   const ours = profile === undefined ? "app.properties" : `app-${profile}.properties`;
   if (name === ours) return undefined;
-  return format === undefined ? `Rename it to ${ours}.` : `Write verano.import=${name} in ${ours}.`;
+  return { name, ours, importable: format !== undefined };
 }
 
 /** The file of another profile may import it, or a property may give its name to the application. */

@@ -2,7 +2,7 @@ import type { Faults } from "./faults.js";
 import { HeapLimit } from "./heap-limit.js";
 import type { FileEntry, TreeForm } from "./parsed-file.js";
 
-const KEYS = new HeapLimit(250_000, "keys");
+export const KEYS = new HeapLimit(250_000, "keys");
 /** A key's length is limited because computing its variable name takes many times the memory of the key. */
 const KEY_LENGTH = new HeapLimit(1_000_000, "characters in one key");
 

@@ -1,4 +1,4 @@
-import type { VeranoError } from "../errors/verano-error.js";
+import { VeranoError } from "../errors/verano-error.js";
 import type { Faults } from "./faults.js";
 
 const HEAP_UNIT = 256 * 1024 * 1024;
@@ -20,12 +20,18 @@ export class HeapLimit {
   }
 
   error(line: number, faults: Faults): VeranoError {
+    return faults.error(line, `There are ${this.excess()}`);
+  }
+
+  /** For the file that takes all files of a load past the limit. */
+  totalError(file: string): VeranoError {
+    return new VeranoError("BAD_FILE", `${file}: Together with the files read before it, there are ${this.excess()}`);
+  }
+
+  private excess(): string {
     const most = this.most().toLocaleString("en-US");
     const remedy = "Move bulk data to a file that a factory reads, or raise --max-old-space-size.";
-    return faults.error(
-      line,
-      `There are more than ${most} ${this.things}, the limit for the heap of this process. ${remedy}`,
-    );
+    return `more than ${most} ${this.things}, the limit for the heap of this process. ${remedy}`;
   }
 
   private most(): number {

@@ -10,6 +10,8 @@ export interface ParsedFile {
   readonly entries: ReadonlyMap<string, FileEntry>;
   /** For YAML and JSON: the maps that hold nothing. They set no key, and only `bind` sees them. */
   readonly emptyMaps?: ReadonlyMap<string, FileEntry>;
+  /** For YAML and JSON: the length of all full keys and values, which can be far more than that of the file. */
+  readonly characters?: number;
   /** What was read by the format's rules but is probably not what the author meant. The code is `BAD_FILE`. */
   readonly warnings: readonly VeranoError[];
   /** For a qualifiers.xml: each `<canary>`, by the name of its entry. */

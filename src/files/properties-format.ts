@@ -1,7 +1,7 @@
 import type { PropertyNode } from "properties-file/parser";
 import { propertiesFile } from "../platform/packages.cjs";
 import { decode } from "./encoding.js";
-import { type Entries, setEntry } from "./entries.js";
+import { type Entries, KEYS, setEntry } from "./entries.js";
 import { Faults, quotedName } from "./faults.js";
 import { HeapLimit } from "./heap-limit.js";
 import { letterPattern } from "./letters.js";
@@ -9,6 +9,7 @@ import { endOfLine, Lines } from "./lines.js";
 import type { ParsedFile } from "./parsed-file.js";
 import { requireParser } from "./parsers.js";
 import { hasShellDefault } from "./shell-defaults.js";
+import { doubtActivation, doubtSpringEscape, hasSpringEscape, isActivation, selectsProfile } from "./spring-syntax.js";
 import { looksLikeWindowsPath } from "./windows-path.js";
 
 const BLANKS = " \t\f";
@@ -28,41 +29,71 @@ const DOCUMENT_SEPARATOR =
 export function parseProperties(bytes: Uint8Array, file: string): ParsedFile {
   const faults = new Faults(file);
   const text = decode(bytes, faults);
+  // An entry takes at least two characters, with its line end.
+  if (!KEYS.allows(Math.ceil(text.length / 2))) countKeys(text, faults);
   const lines = new Lines(text);
   const entries: Entries = new Map();
-  const content = /[^ \t\f\n]/g;
   let separator = 0;
   // The library is given one entry at a time, because its errors have no line number, and because it would keep a node
   // for each blank line.
+  eachLine(text, (start, end, isEntry) => {
+    if (!isEntry) {
+      if (end - start < 80 && /^[#!]---\s*$/.test(text.slice(start, end))) separator = lines.at(start);
+      return;
+    }
+    const line = lines.at(start);
+    const node = entryOf(text.slice(start, end), line, faults);
+    checkValue(node, line, faults);
+    if (separator > 0 && beginsDocument(node.key, separator, entries)) {
+      faults.doubt(separator, "documents", DOCUMENT_SEPARATOR);
+      separator = 0;
+    } else if (isActivation(node.key)) doubtActivation(node.key, line, faults);
+    setEntry(entries, node.key, withoutTrailingBlanks(node), line, faults);
+  });
+  return { entries, warnings: faults.warnings() };
+}
+
+/** Visits each line that is not blank, without its indentation. An entry includes the lines that continue it. */
+function eachLine(text: string, visit: (start: number, end: number, isEntry: boolean) => void): void {
+  const content = /[^ \t\f\n]/g;
   while (content.test(text)) {
     const start = content.lastIndex - 1;
     let end = endOfLine(text, start);
     const empty = text[start] === "#" || text[start] === "!" || (text[start] === "\\" && end === start + 1);
-    if (empty && end - start < 80 && /^[#!]---\s*$/.test(text.slice(start, end))) separator = lines.at(start);
-    if (!empty) {
-      while (end < text.length && isEscaped(text, end)) end = endOfLine(text, end + 1);
-      const line = lines.at(start);
-      const node = entryOf(text.slice(start, end), line, faults);
-      const warning = warningAbout(node);
-      if (warning !== undefined) faults.warn(line, `The value of ${quotedName(node.key)} ${warning}`);
-      if (hasShellDefault(node.key, node.escapedValue)) {
-        faults.doubt(line, `default ${node.key}`, `The value of ${quotedName(node.key)} ${SHELL_DEFAULT}`);
-      }
-      if (separator > 0 && beginsDocument(node.key, separator, entries)) {
-        faults.doubt(separator, "documents", DOCUMENT_SEPARATOR);
-        separator = 0;
-      }
-      setEntry(entries, node.key, withoutTrailingBlanks(node), line, faults);
-    }
+    while (!empty && end < text.length && isEscaped(text, end)) end = endOfLine(text, end + 1);
+    visit(start, end, !empty);
     content.lastIndex = end;
   }
-  return { entries, warnings: faults.warnings() };
+}
+
+/** Counting is far quicker than parsing, so a text with too many keys is refused before it is parsed. */
+function countKeys(text: string, faults: Faults): void {
+  const keys = new Set<string>();
+  eachLine(text, (start, end, isEntry) => {
+    if (!isEntry) return;
+    // Keys that differ only after an escaped separator count as one here. Parsing counts them exactly.
+    keys.add(/^[^=: \t\f]{0,1000}/.exec(text.slice(start, end))![0]);
+    if (!KEYS.allows(keys.size)) throw KEYS.error(new Lines(text).at(start), faults);
+  });
+}
+
+function checkValue(node: PropertyNode, line: number, faults: Faults): void {
+  const { key, value, escapedValue } = node;
+  const warning = warningAbout(node);
+  if (warning !== undefined) faults.warn(line, `The value of ${quotedName(key)} ${warning}`);
+  if (hasShellDefault(key, escapedValue)) {
+    faults.doubt(line, `default ${key}`, `The value of ${quotedName(key)} ${SHELL_DEFAULT}`);
+  }
+  if (!escapedValue.includes("\\${")) return;
+  // Spring's escape is written with two backslashes in this format. A single one is dropped, and escapes nothing.
+  const isDropped = warning === undefined && escapedValue.replaceAll("\\\\", "/").includes("\\${");
+  if (isDropped || hasSpringEscape(value)) doubtSpringEscape(key, line, faults);
 }
 
 /** Whether a key shows that the `#---` above it is no ornament: it selects a profile, or sets an earlier key again. */
 function beginsDocument(key: string, separator: number, entries: Entries): boolean {
   const earlier = entries.get(key)?.line ?? Infinity;
-  return earlier < separator || key.startsWith("spring.config.activate.") || key === "spring.profiles";
+  return earlier < separator || selectsProfile(key);
 }
 
 function entryOf(source: string, line: number, faults: Faults): PropertyNode {

@@ -1,17 +1,15 @@
-import type { CST, ErrorCode, ParsedNode } from "yaml";
+import type { CST, Document, ErrorCode, ParsedNode } from "yaml";
 import { yaml as loadYaml } from "../platform/packages.cjs";
 import type { Faults } from "./faults.js";
-import { HeapLimit } from "./heap-limit.js";
 import type { Lines } from "./lines.js";
 import { requireParser } from "./parsers.js";
+import { DEEPEST, TOKENS, TOO_DEEP } from "./tree-entries.js";
 
-export const DEEPEST = 64;
-export const TOO_DEEP = `Maps and lists are nested more than ${DEEPEST} deep, the limit. Flatten them.`;
+/** A key whose colon is followed by a blank that YAML takes for a letter, as text copied from a web page has. */
+export const ODD_BLANK = /^[^:#\n]*:[\u00a0\u2000-\u200a\u202f\u3000]/;
+export const NO_BREAK_SPACE =
+  "A colon is followed by a no-break space or another unusual blank, so it does not end a key. Type an ordinary blank.";
 
-export const NOT_JSON =
-  "This is not JSON. Put keys and texts in double quotes, put commas between entries, and remove comments.";
-
-const TOKENS = new HeapLimit(200_000, "tokens (words, signs, line ends, and each 8 characters of a longer text)");
 const QUOTE = "Put a value in quotes if it has such a character.";
 const INDENT = "Start the keys of one map in the same column, and close each bracket and quote.";
 
@@ -27,21 +25,21 @@ const CAUSES: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: "The line is indented with a tab, which YAML forbids. Indent with spaces.",
 };
 
-/** The root of a text's only document, in which every scalar is text. Stops at the first fault. */
-export function documentOf(text: string, lines: Lines, faults: Faults, json: boolean): ParsedNode | null {
+/** The roots of a text's documents, in which every scalar is text. Stops at the first fault. */
+export function documentsOf(text: string, lines: Lines, faults: Faults): (ParsedNode | null)[] {
   const yaml = requireParser("yaml", loadYaml, faults);
   let first: Error | undefined;
   const fail = (offset: number, cause: string): never => {
     first ??= faults.error(lines.at(Math.min(offset, text.trimEnd().length)), cause);
     throw first;
   };
-  const malformed = (offset: number, code: ErrorCode): never =>
-    fail(
+  const malformed = (offset: number, code: ErrorCode): never => {
+    const hasOddBlank = ODD_BLANK.test(text.slice(text.lastIndexOf("\n", offset - 1) + 1));
+    return fail(
       offset,
-      json && /IMPLICIT_KEY|SCALAR_START/.test(code)
-        ? NOT_JSON
-        : (CAUSES[code] ?? `The syntax is wrong here (${code}). ${INDENT}`),
+      hasOddBlank ? NO_BREAK_SPACE : (CAUSES[code] ?? `The syntax is wrong here (${code}). ${INDENT}`),
     );
+  };
 
   // The library's check for repeated keys takes quadratic time, so they are found when the tree is flattened.
   const composer = new yaml.Composer({ schema: "failsafe", resolveKnownTags: false, merge: false, uniqueKeys: false });
@@ -62,19 +60,19 @@ export function documentOf(text: string, lines: Lines, faults: Faults, json: boo
     yield* parser.end();
   }
 
-  let documents = 0;
-  for (const token of tokens()) {
-    if (token.type === "document") documents++;
-    if (documents > 1) {
-      fail(token.offset, "A second document begins here. Give it a file of its own, and import that by profile.");
+  const roots: (ParsedNode | null)[] = [];
+  const keep = (documents: Iterable<Document.Parsed>): void => {
+    for (const { errors, contents } of documents) {
+      for (const { pos, code } of errors) malformed(pos[0], code);
+      roots.push(contents);
     }
-    // The composer gives a document only once the next begins, so there is none to keep here.
-    Array.from(composer.next(token));
+  };
+  for (const token of tokens()) {
+    keep(composer.next(token));
     if (token.type === "error") malformed(token.offset, "UNEXPECTED_TOKEN");
   }
-  const [document] = composer.end(true, text.length);
-  for (const { pos, code } of document!.errors) malformed(pos[0], code);
-  return document!.contents;
+  keep(composer.end(true, text.length));
+  return roots;
 }
 
 /** Splitting is quick and takes little memory, so a text that is too large is refused before it is parsed. */

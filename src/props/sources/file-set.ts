@@ -1,5 +1,6 @@
 import { VeranoError } from "../../errors/verano-error.js";
 import { type Disk, FolderError } from "../../files/disk.js";
+import { LoadTotals } from "../../files/load-totals.js";
 import type { ParsedFile } from "../../files/parsed-file.js";
 import { isError } from "../../platform/realms.js";
 import type { FileLocation } from "./resources-folder.js";
@@ -22,6 +23,7 @@ export class FileSet {
   /** What the disk gave or threw for each path, even if the load then refused it. */
   readonly #seen = new Map<string, Uint8Array | undefined | Error>();
   readonly #skipped = new Map<string, VeranoError>();
+  readonly #totals = new LoadTotals();
   // Keeping the previous FileSet itself would chain all loads together in memory, so only its contents are kept.
   #before: ReadonlyMap<string, Content> | undefined;
   #disk: Disk;
@@ -36,12 +38,17 @@ export class FileSet {
   parse(file: FileLocation, format: Format): ParsedFile | undefined {
     if (!this.isLocal(file)) {
       const replaced = this.standIn!.parse(file.shared!, format);
-      if (replaced) this.#replaced.set(file.path, replaced);
+      if (!replaced) return undefined;
+      this.#totals.add(replaced, 0, this.shown(file));
+      this.#replaced.set(file.path, replaced);
       return replaced;
     }
     const { bytes, parsed } = this.#read(file);
-    if (bytes && !parsed.has(format)) parsed.set(format, format(bytes, file.shown));
-    return parsed.get(format);
+    if (!bytes) return undefined;
+    const result = parsed.get(format) ?? format(bytes, file.shown);
+    parsed.set(format, result);
+    this.#totals.add(result, bytes.length, file.shown);
+    return result;
   }
 
   /** Whether the file comes from the disk, and not from the stand-in. */
