@@ -82,7 +82,12 @@ function lexemesOf(text: string, lines: Lines, faults: Faults): string[] {
   const lexemes: string[] = [];
   let tokens = 0;
   let offset = 0;
+  let indicators = 0;
   for (const lexeme of new yaml.Lexer().lex(text)) {
+    // In `- - - x` each sign opens a level, and the lexer of older versions recurses for each.
+    if (lexeme === "-" || lexeme === "?" || lexeme === ":") indicators++;
+    else if (!lexeme.startsWith(" ") && !lexeme.startsWith("\t")) indicators = 0;
+    if (indicators > 2 * DEEPEST) throw faults.error(lines.at(offset), TOO_DEEP);
     lexemes.push(lexeme);
     if (marks.includes(lexeme)) continue;
     tokens += Math.ceil(lexeme.length / 8);
