@@ -69,8 +69,11 @@ function canaryText(
 export function propertiesText(properties: readonly Property[], paint: Paint): string {
   if (properties.length === 0)
     return "No properties. Write them in resources/app.properties, or name their folder with --resources=DIR.\n";
-  const rows = properties.flatMap(({ key, value, origin, overrides }) => [
+  const rows = properties.flatMap(({ key, value, origin, overrides, droppedBy }) => [
     { setting: printable(`${key} = ${value}`), origin, overridden: false },
+    ...(droppedBy === undefined
+      ? []
+      : [{ setting: "  dropped, as its list is replaced by", origin: droppedBy, overridden: true }]),
     ...overrides.map((lower) => ({
       setting: printable(`  overrides ${lower.value}`),
       origin: lower.origin,

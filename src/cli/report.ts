@@ -51,6 +51,8 @@ export interface Property {
   readonly value: string;
   readonly origin: string;
   readonly overrides: readonly { readonly value: string; readonly origin: string }[];
+  /** For an item of a list that a higher layer replaces: where that is set. */
+  readonly droppedBy?: string;
 }
 
 /** What a command found, as plain data with its secrets masked. */

@@ -8,6 +8,9 @@ export interface MetComponent {
   profiles(): readonly string[];
 }
 
+/** Doubts about keys, as they are found. */
+export type Found = Iterable<readonly [id: string, message: string]>;
+
 /** By name. */
 export type MetComponents = ReadonlyMap<string, MetComponent>;
 

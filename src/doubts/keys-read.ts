@@ -1,4 +1,5 @@
 import type { KeyLog } from "../props/reads/read.js";
+import type { EmptyMeaning } from "../props/views/access.js";
 
 const MOST_SET = 250_000;
 const MOST_UNSET = 1000;
@@ -12,6 +13,10 @@ export class KeysRead implements KeyLog {
   readonly unset = new Set<string>();
   /** The keys that the results of `bind` stand for, in the schema's spelling, whether they were set or defaults. */
   readonly bound = new Set<string>();
+  /** The keys that were read as lists. */
+  readonly lists = new Set<string>();
+  /** The keys whose empty values were taken for something else. */
+  readonly empty = new Map<string, EmptyMeaning>();
   private readonly prefixes = new Set<string>();
 
   count(): number {
@@ -28,12 +33,21 @@ export class KeysRead implements KeyLog {
     this.walk(prefix, output, DEEPEST);
   }
 
+  addList(key: string): void {
+    if (this.lists.size < MOST_UNSET) this.lists.add(key);
+  }
+
+  addEmpty(key: string, meaning: EmptyMeaning): void {
+    if (this.empty.size < MOST_UNSET) this.empty.set(key, meaning);
+  }
+
   private walk(key: string, value: unknown, depth: number): void {
     const isPlain =
       typeof value === "object" &&
       value !== null &&
       Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype) === null;
     if (this.bound.size >= MOST_BOUND) return;
+    if (Array.isArray(value)) this.addList(key);
     if (!isPlain || depth === 0) return void this.bound.add(key);
     // Descriptors are read, so that no getter of the user's runs.
     for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(value)))

@@ -1,24 +1,33 @@
 import { asDoubt } from "../errors/doubt.js";
 import { quoted } from "../errors/naming.js";
 import { VeranoError } from "../errors/verano-error.js";
-import { flattened } from "../props/layers/variable-layers.js";
 import { SOURCE_KINDS } from "../props/model/source-kind.js";
 import type { Table } from "../props/model/table.js";
-import { variableName } from "../props/model/variable-names.js";
+import { commonName, flattened, variableName } from "../props/model/variable-names.js";
 import { isSecret } from "../props/secrets/redaction.js";
-import { placeOf } from "./evidence.js";
+import { type Found, placeOf } from "./evidence.js";
 import type { KeysRead } from "./keys-read.js";
+import { hiddenLists, shrunkLists } from "./lists.js";
 import { isSlip } from "./near-miss.js";
+import { springVariables } from "./variables.js";
+
 /** A longer key is not searched for near misses, which takes time in the square of its length. */
 const LONGEST_KEY = 200;
-/** A file in the wrong style has a doubt on every line. The rest are said once these are mended. */
+/** A file in the wrong style has a doubt on every line. The rest are said once these are fixed. */
 const MOST_DOUBTS = 20;
 
 /** The keys that are set and have no effect, where that looks like a slip. */
 export function keyDoubts(table: Table, read: KeysRead): VeranoError[] {
   const doubts: VeranoError[] = [];
   const keys = [...table.keys()];
-  for (const found of [nearMisses(table, keys, read), twoSpellings(table, keys, read), hiddenLists(table, keys)]) {
+  const searches = [
+    springVariables(table, keys, read),
+    nearMisses(table, keys, read),
+    twoSpellings(table, keys, read),
+    hiddenLists(table, keys),
+    shrunkLists(table),
+  ];
+  for (const found of searches) {
     for (const [id, message] of found) {
       doubts.push(asDoubt(new VeranoError("INVALID_PROPERTY", message), { id, strict: false }));
       if (doubts.length === MOST_DOUBTS) return doubts;
@@ -44,8 +53,6 @@ export function secretFileDoubts(table: Table, read: KeysRead): VeranoError[] {
   });
 }
 
-type Found = Iterable<readonly [id: string, message: string]>;
-
 /** Two texts are one slip apart only if dropping at most one letter of each makes them equal, so those forms are indexed. */
 function* nearMisses(table: Table, keys: readonly string[], read: KeysRead): Found {
   const bound = new Set([...read.bound].map(lettersOf));
@@ -57,7 +64,7 @@ function* nearMisses(table: Table, keys: readonly string[], read: KeysRead): Fou
   if (absent.length === 0) return;
   const index = new Map<string, string>();
   for (const key of absent) for (const form of shortenings(lettersOf(key))) index.set(form, key);
-  const variables = new Set([...read.set, ...read.unset].map((key) => flattened(variableName(key))));
+  const variables = new Set([...read.set, ...read.unset].map(commonName));
   for (const listed of keys) {
     const key = listOf(listed);
     if (key.length > LONGEST_KEY || read.set.has(key) || read.unset.has(key) || read.set.has(listed)) continue;
@@ -67,6 +74,7 @@ function* nearMisses(table: Table, keys: readonly string[], read: KeysRead): Fou
       .map((form) => index.get(form))
       .find((other) => other !== undefined && isNear(key, other));
     if (meant === undefined || isInAPlaceholder(table, key)) continue;
+    if (takesAnySpelling(table, listed) && variables.has(commonName(key))) continue;
     yield [
       `key ${letters}`,
       `Nothing has read ${placeOf(table, listed)}, but ${quoted(meant)} was read and is not set. Did you mean that?`,
@@ -84,6 +92,7 @@ function* twoSpellings(table: Table, keys: readonly string[], read: KeysRead): F
     const other = spellings.get(plain);
     spellings.set(plain, key);
     if (other === undefined || (read.set.has(key) && read.set.has(other))) continue;
+    if (table.origin(key) === table.origin(other) && takesAnySpelling(table, key)) continue;
     const message =
       `${placeOf(table, other)} and ${placeOf(table, key)} are two spellings of one key. bind() takes the higher one, ` +
       "but any other reader sees only the spelling that it asks for. Write both alike.";
@@ -91,15 +100,9 @@ function* twoSpellings(table: Table, keys: readonly string[], read: KeysRead): F
   }
 }
 
-function* hiddenLists(table: Table, keys: readonly string[]): Found {
-  for (const first of keys.filter((key) => key.endsWith("[0]") || key.includes("[0]."))) {
-    const key = first.slice(0, first.lastIndexOf("[0]"));
-    if ((table.rank?.(key) ?? Infinity) >= (table.rank?.(first) ?? 0)) continue;
-    const message =
-      `The list at ${placeOf(table, first)} is not read, because ${placeOf(table, key)} is set, although in a lower layer. ` +
-      "Write both as lists, or both with commas.";
-    yield [`list ${key}`, message];
-  }
+function takesAnySpelling(table: Table, key: string): boolean {
+  const source = table.source?.(key);
+  return source !== undefined && SOURCE_KINDS[source].takesAnySpelling;
 }
 
 /** Whether the keys have the same letters, or the same words but for one slip. */

@@ -5,6 +5,7 @@ import { isComponentClass, nameOf, selectorOf } from "../graph/component-type.js
 import { looksSecret } from "../props/secrets/secret-names.js";
 import { MASK } from "../props/secrets/secret.js";
 import { BOOLEAN } from "../props/values/value-types.js";
+import { PropsView } from "../props/views/props-view.js";
 import { BuiltInWire, describeWire, isActive, requireWire } from "./built-in-wire.js";
 import { Mark } from "./marks.js";
 
@@ -51,6 +52,8 @@ export class PropertyWire extends BuiltInWire {
     const props = context.props("app");
     if (!props.has(this.#key)) return false;
     const value = props.value(this.#key, "");
+    if (value === "" && this.#value === undefined && props instanceof PropsView)
+      PropsView.accessOf(props).read("app", (table) => table.noteEmpty?.(this.#key, "on"));
     return this.#value === undefined ? BOOLEAN.parse(value) !== false : value === this.#value;
   }
 

@@ -37,6 +37,7 @@ export class PropertyReads implements PropsAccess {
     );
     const result = reading(table);
     if (call?.method === "bind") keys?.addBound(call.key, result);
+    if (call?.method === "values") keys?.addList(call.key);
     const named = call?.key ?? table.lastKey;
     // The command line never changes.
     if (namespace !== "cli") tracker.witness?.read(place, named, named && table.untracked.origin(named));

@@ -4,6 +4,7 @@ import { nestedKeys } from "./nested-keys.js";
 import { hasPlaceholders, Placeholders } from "./placeholders.js";
 import type { SourceKind } from "../model/source-kind.js";
 import type { NestedKey, Table } from "../model/table.js";
+import { TreeForms } from "./tree-forms.js";
 import { EnvironmentLayer, VariableLayer } from "./variable-layers.js";
 import { variableName } from "../model/variable-names.js";
 
@@ -13,6 +14,7 @@ export class LayeredTable implements Table {
   readonly #layers: readonly Layer[];
   readonly #topRank: number;
   readonly #variableLayers: readonly VariableLayer[];
+  readonly #forms: TreeForms;
   readonly #values = new Map<string, string>();
   readonly #holdingSecrets = new Set<string>();
   #secretDefaults: readonly (readonly [string, string])[] = [];
@@ -28,6 +30,7 @@ export class LayeredTable implements Table {
     this.#layers = [...layers].reverse().concat(links ?? []);
     this.#topRank = layers.length - 1;
     this.#variableLayers = this.#layers.filter((layer) => layer instanceof VariableLayer);
+    this.#forms = new TreeForms(layers);
     this.#advice = advice;
     const unexpanded: string[] = [];
     for (const layer of layers) {
@@ -73,7 +76,17 @@ export class LayeredTable implements Table {
     const variables = new Set(this.#variableLayers.flatMap((layer) => [...layer.variables()]));
     // A `.env` file lists its variables as keys too, and they must not be bound twice.
     const keys = [...this.keys()].filter((key) => !this.#variableLayers.some((layer) => layer.maps(key)));
-    return nestedKeys(prefix, keys, [...variables].sort());
+    return this.#forms.complete(prefix, nestedKeys(prefix, keys, [...variables].sort()));
+  }
+
+  /** The variables that map to keys, without `prefix`, from the highest layer down. */
+  *variables(): Iterable<{ readonly name: string; readonly prefix: string; readonly setting: Setting }> {
+    for (const layer of this.#variableLayers) {
+      for (const name of layer.variables()) {
+        const setting = layer.find("", name);
+        if (setting) yield { name, prefix: layer.prefix, setting };
+      }
+    }
   }
 
   advice(key: string): string {
@@ -100,6 +113,11 @@ export class LayeredTable implements Table {
       this.#variableLayers.length === theirs.length &&
       this.#variableLayers.every((layer, i) => layer.hasSameValues(theirs[i]!))
     );
+  }
+
+  /** Whether the same keys and values would bind alike in both tables. */
+  hasSameForms(other: LayeredTable): boolean {
+    return this.#forms.equals(other.#forms);
   }
 
   #find(key: string): Setting | undefined {

@@ -1,6 +1,5 @@
 import type { NestedKey } from "../model/table.js";
-import { flattened } from "./variable-layers.js";
-import { spellings, variableName } from "../model/variable-names.js";
+import { commonName, flattened, spellings, variableName } from "../model/variable-names.js";
 
 const DEEPEST = 64;
 const INDEX = String.raw`\[(?:0|[1-9]\d{0,14})\]`;
@@ -26,7 +25,7 @@ export function nestedKeys(prefix: string, keys: Iterable<string>, variables: It
     const path = pathOf(key);
     if (path) nested.push({ key, path });
   }
-  const taken = new Set(nested.map(({ key }) => flattened(variableName(key))));
+  const taken = new Set(nested.map(({ key }) => commonName(key)));
   const lists = listsAmong(nested);
   const parents = names.map(variableName);
   // Each dot of the prefix may be written as one underscore or as two. The names hold nothing that needs escaping.
@@ -60,7 +59,7 @@ function wordsOf(variable: string): ReturnType<typeof spellings>[] {
 /** The keys of the outermost lists, by their variable names. */
 function listsAmong(nested: readonly NestedKey[]): Map<string, string> {
   const lists = nested.filter(({ key }) => key.includes("[0]")).map(({ key }) => key.slice(0, key.indexOf("[")));
-  return new Map(lists.map((list) => [flattened(variableName(list)), list]));
+  return new Map(lists.map((list) => [commonName(list), list]));
 }
 
 /** `servers[2].host` for `SERVERS_2_HOST`, if `servers` is one of the lists. */

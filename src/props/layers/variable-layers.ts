@@ -1,13 +1,11 @@
-import { letterPattern } from "../../files/letters.js";
 import type { ParsedFile } from "../../files/parsed-file.js";
 import type { Layer, Setting } from "./layer.js";
 import { serviceLinks, type ServiceLinks } from "../model/service-links.js";
 import type { SourceKind } from "../model/source-kind.js";
 import { STEERING_KEYS } from "../model/steering-keys.js";
-import { isSystemVariable } from "../model/variable-names.js";
+import { flattened, isSystemVariable, isVariableName } from "../model/variable-names.js";
 
 const IGNORES_CASE = process.platform === "win32";
-const oneWord = letterPattern("^[ALNUM_]+$");
 
 type Variables = ReadonlyMap<string, Pick<Setting, "value" | "secret">>;
 
@@ -39,12 +37,17 @@ export abstract class VariableLayer implements Layer {
   find(key: string, variable: string): Setting | undefined {
     const own = this.#entries.has(key) && this.matchesExactName(key);
     const name = own ? key : STEERING_KEYS.has(variable) ? variable : this.#written.get(flattened(variable));
-    const entry = name === undefined ? undefined : this.#entries.get(name);
+    return name === undefined ? undefined : this.settingOf(name);
+  }
+
+  /** What is set under this name, as it is written. */
+  protected settingOf(name: string): Setting | undefined {
+    const entry = this.#entries.get(name);
     return (
       entry && {
         value: entry.value,
         source: this.source,
-        origin: this.originOf(name!),
+        origin: this.originOf(name),
         ...(entry.secret && { secret: true }),
       }
     );
@@ -214,14 +217,4 @@ class ServiceLinkLayer extends VariableLayer {
   protected matchesExactName(): boolean {
     return !this.#prefixed;
   }
-}
-
-/** Whether the name is written like a variable (`DB_URL`), not like a key. */
-function isVariableName(name: string): boolean {
-  return oneWord(name).test(name) && name === name.toUpperCase();
-}
-
-/** Collapses repeated underscores, so that `DB_POOL__MAX` and `DB_POOL_MAX` both map to `db.pool.max`. */
-export function flattened(variable: string): string {
-  return variable.includes("__") ? variable.replace(/_{2,}/g, "_") : variable;
 }

@@ -9,13 +9,15 @@ interface SourceTraits {
   readonly isFixed: boolean;
   /** Whether it holds the process's variables, or stands in for them. */
   readonly isEnvironment: boolean;
+  /** Whether a name in it serves a key in every spelling. */
+  readonly takesAnySpelling: boolean;
 }
 
 export const SOURCE_KINDS: Readonly<Record<SourceKind, SourceTraits>> = {
-  file: { isFixed: false, isEnvironment: false },
-  secrets: { isFixed: false, isEnvironment: false },
-  dotenv: { isFixed: false, isEnvironment: true },
-  environment: { isFixed: true, isEnvironment: true },
-  arguments: { isFixed: true, isEnvironment: false },
-  code: { isFixed: false, isEnvironment: false },
+  file: { isFixed: false, isEnvironment: false, takesAnySpelling: false },
+  secrets: { isFixed: false, isEnvironment: false, takesAnySpelling: true },
+  dotenv: { isFixed: false, isEnvironment: true, takesAnySpelling: false },
+  environment: { isFixed: true, isEnvironment: true, takesAnySpelling: false },
+  arguments: { isFixed: true, isEnvironment: false, takesAnySpelling: false },
+  code: { isFixed: false, isEnvironment: false, takesAnySpelling: false },
 };

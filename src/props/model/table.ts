@@ -50,4 +50,14 @@ export interface NestedKey {
    * `pool-size`.
    */
   readonly fromVariable?: true;
+  /** The names in its path that a YAML or JSON file wrote with dots of their own, the outermost first. */
+  readonly dotted?: readonly DottedName[];
+  /** Set for an empty map, which is no key and has no value: the rank of its layer. */
+  readonly emptyMapRank?: number;
+}
+
+/** Where a name lies in a key: how many dotted segments are left to the key's end, before the name and after it. */
+export interface DottedName {
+  readonly before: number;
+  readonly after: number;
 }

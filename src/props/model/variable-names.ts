@@ -1,6 +1,9 @@
+// Which spellings name one key. Variables, folders, remote sources and `bind` all go by this file.
 import { letterPattern } from "../../files/letters.js";
 
 const wordBreaks = letterPattern("(?<=[a-z\\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|[^ALNUM]", "g");
+
+const oneWord = letterPattern("^[ALNUM_]+$");
 
 const SYSTEM_NAMES = new Set(
   `_ PATH HOME USER USERNAME LOGNAME HOSTNAME HOSTTYPE NAME LANG LANGUAGE TZ SHELL SHLVL PWD OLDPWD TEMP TMP TMPDIR
@@ -14,6 +17,26 @@ const SYSTEM_NAMES = new Set(
 /** `DB_POOL_SIZE` for `db.pool-size` and for `db.poolSize`. */
 export function variableName(key: string): string {
   return key.replace(wordBreaks(key), "_").toUpperCase();
+}
+
+/** Collapses repeated underscores, so that `DB_POOL__MAX` and `DB_POOL_MAX` both map to `db.pool.max`. */
+export function flattened(variable: string): string {
+  return variable.includes("__") ? variable.replace(/_{2,}/g, "_") : variable;
+}
+
+/** What all spellings of a key share: `DB_PASSWORD` for `db.password`, `db_password`, `db-password` and `Db__Password`. */
+export function commonName(key: string): string {
+  return flattened(variableName(key));
+}
+
+/** The variable that Spring reads for a key, and Verano does not: `KAFKA_CLIENTID` for `kafka.client-id`. */
+export function springVariableName(key: string): string {
+  return key.replace(/[-\]]/g, "").replace(/[.[]/g, "_").toUpperCase();
+}
+
+/** Whether the name is written like a variable (`DB_URL`), not like a key. */
+export function isVariableName(name: string): boolean {
+  return oneWord(name).test(name) && name === name.toUpperCase();
 }
 
 /** Whether the system, a shell or npm sets this variable for its own purposes. */

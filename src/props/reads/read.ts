@@ -1,6 +1,6 @@
 import type { Table } from "../model/table.js";
 import type { Snapshot } from "../snapshots/snapshot.js";
-import type { TrackedTable } from "../views/access.js";
+import type { EmptyMeaning, TrackedTable } from "../views/access.js";
 
 export type Reading = (table: TrackedTable) => unknown;
 
@@ -28,4 +28,6 @@ export interface KeyLog {
   add(key: string, isSet: boolean): void;
   /** `bind` has made `output` of the keys below the prefix. */
   addBound(prefix: string, output: unknown): void;
+  addList(key: string): void;
+  addEmpty(key: string, meaning: EmptyMeaning): void;
 }

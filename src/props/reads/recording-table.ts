@@ -1,6 +1,6 @@
 import type { Table } from "../model/table.js";
 import type { Snapshot } from "../snapshots/snapshot.js";
-import type { TrackedTable } from "../views/access.js";
+import type { EmptyMeaning, TrackedTable } from "../views/access.js";
 import type { KeyLog, Read, Reader } from "./read.js";
 
 /** Whether the read gets the same answer from the snapshot. */
@@ -39,6 +39,10 @@ export class RecordingTable implements TrackedTable {
     this.keys?.add(key, answer !== undefined);
     this.reader?.record({ namespace, key, question: undefined, id: undefined, answer, call });
     return answer;
+  }
+
+  noteEmpty(key: string, meaning: EmptyMeaning): void {
+    this.keys?.addEmpty(key, meaning);
   }
 
   query<Answer>(id: string, question: (table: Table) => Answer): Answer {

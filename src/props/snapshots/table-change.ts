@@ -12,10 +12,11 @@ export interface TableChange {
 /** Compares two tables. Returns `undefined` when no read could tell them apart. */
 export function tableChange(before: Table, after: Table): TableChange | undefined {
   if (before === after) return undefined;
-  const exhaustive = before instanceof LayeredTable && after instanceof LayeredTable && after.hasSameVariables(before);
+  const areLayered = before instanceof LayeredTable && after instanceof LayeredTable;
+  const exhaustive = areLayered && after.hasSameVariables(before);
   const keys: string[] = [];
   const unmatched = new Set(before.keys());
-  let moved = false;
+  let moved = areLayered && !after.hasSameForms(before);
   for (const key of after.keys()) {
     const wasListed = unmatched.delete(key);
     if (before.get(key) !== after.get(key)) keys.push(key);

@@ -12,7 +12,11 @@ export interface TrackedTable {
    * same `id` must be the same query.
    */
   query<Answer>(id: string, question: (table: Table) => Answer): Answer;
+  /** Tells that the key's empty value was taken for something that it probably does not mean. */
+  noteEmpty?(key: string, meaning: EmptyMeaning): void;
 }
+
+export type EmptyMeaning = "zero" | "on";
 
 /** The call that a reading stands for, such as `integer("port", …)`, for telling readings apart and for messages. */
 export interface ReadCall<T> {

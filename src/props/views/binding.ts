@@ -1,70 +1,54 @@
-import { ignoreRejection } from "../../errors/arguments.js";
 import { quoted } from "../../errors/naming.js";
 import { VeranoError } from "../../errors/verano-error.js";
-import { isPromise } from "../../platform/promises.js";
 import type { TrackedTable } from "./access.js";
-import { KeyTree, SchemaRun } from "./key-tree.js";
-import { entriesBelow } from "./bound-entries.js";
+import { withDottedNames } from "./dotted-names.js";
+import { Fit, pathOf } from "./fit.js";
+import type { KeyTree } from "./key-tree.js";
+import { entriesBelow, type Entry } from "./bound-entries.js";
 import { gapError } from "../values/lists.js";
 import { located } from "../values/property-errors.js";
 import { isSecret, MASK, Redaction } from "../secrets/redaction.js";
-import type { SchemaIssue, SchemaResult, StandardSchema } from "./standard-schema.js";
+import type { SchemaIssue, StandardSchema } from "./standard-schema.js";
 import type { Table } from "../model/table.js";
 
-const MOST_RUNS = 16;
 const LONGEST_MESSAGE = 300;
 
 /** The schema's output for the keys below the prefix; `INVALID_PROPERTY`, with every fault, if it refuses them. */
 export function bindToSchema<Output>(table: TrackedTable, prefix: string, schema: StandardSchema<Output>): Output {
   const entries = table.query(`bind ${prefix}`, (current) => entriesBelow(current, prefix));
-  const tree = new KeyTree(entries, true);
-  const { result, run } = validate(tree, prefix, schema);
-  if (run.gap) throw gapError(table.untracked, run.gap);
-  if (!result.issues) return result.value;
-  throw schemaError(table.untracked, tree, prefix, result.issues);
+  const { tree, result, gap } = withoutUnwantedMaps(withDottedNames(new Fit(entries, prefix, schema)));
+  if (gap) throw gapError(table.untracked, gap);
+  if (result.issues) throw schemaError(table.untracked, tree, prefix, result.issues);
+  if (entries.some(({ value }) => value.trim() === "")) noteZeros(table, tree, result.value);
+  return result.value;
 }
 
-function validate<Output>(
-  tree: KeyTree,
-  prefix: string,
-  schema: StandardSchema<Output>,
-): { result: SchemaResult<Output>; run: SchemaRun } {
-  for (let runs = 0; runs < MOST_RUNS; runs++) {
-    const run = new SchemaRun(true);
-    const result = resultOf(schema, tree.toInput(run), prefix);
-    if (!run.learned && run.hidden.length > 0) {
-      for (const member of run.hidden) member.reveal();
-      continue;
-    }
-    for (const issue of result.issues ?? []) if (tree.learn(pathOf(issue), run)) run.learned = true;
-    if (run.learned) continue;
-    // Some schemas return their input object. If that had aliases on it, the schema is run once more without them.
-    if (!run.hasAliases) return { result, run };
-    break;
-  }
-  const run = new SchemaRun(false);
-  return { result: resultOf(schema, tree.toInput(run), prefix), run };
+/** `tls: {}` is also a common way to leave something out, so an empty map that the schema refuses counts as not set. */
+function withoutUnwantedMaps<Output>(fit: Fit<Output>): Fit<Output> {
+  const { entries, result } = fit;
+  if (!result.issues || !entries.some(isEmptyMap)) return fit;
+  const refused = [...fit.rejected()].flatMap((node) => node.entries.filter(({ path }) => path.length === 0));
+  const refusedKeys = new Set(refused.map(({ key }) => key));
+  const isWanted = (entry: Entry): boolean => !refusedKeys.has(entry.key) && fit.unread(entry) === 0;
+  const fewer = fit.with(entries.filter((entry) => !isEmptyMap(entry) || isWanted(entry)));
+  if (!fewer.result.issues) return fewer;
+  const none = fit.with(entries.filter((entry) => !isEmptyMap(entry)));
+  return none.result.issues ? fewer : none;
 }
 
-function resultOf<Output>(schema: StandardSchema<Output>, input: unknown, prefix: string): SchemaResult<Output> {
-  let result: SchemaResult<Output> | Promise<SchemaResult<Output>>;
-  try {
-    result = schema["~standard"].validate(input);
-  } catch (cause) {
-    // The thrown message may quote part of a secret, so it is kept only as the cause.
-    throw new VeranoError(
-      "INVALID_PROPERTY",
-      `The schema for ${quoted(prefix)} threw instead of reporting a fault; see this error's cause.`,
-      { cause },
-    );
-  }
-  if (!isPromise(result)) return result;
-  ignoreRejection(result);
-  throw new VeranoError(
-    "BAD_ARGUMENT",
-    `The schema for ${quoted(prefix)} is asynchronous, or one of its checks threw. ` +
-      "bind() needs its answer at once: move such checks into the factory.",
-  );
+function isEmptyMap({ form }: Entry): boolean {
+  return form === "empty map";
+}
+
+/** `Number("")` is 0, so a schema that coerces makes a zero of an empty value, and does not use its default. */
+function noteZeros(table: TrackedTable, node: KeyTree, output: unknown): void {
+  const isZero = output === 0 || output === 0n;
+  if (isZero && node.key !== undefined && table.untracked.get(node.key)?.trim() === "")
+    table.noteEmpty?.(node.key, "zero");
+  if (typeof output !== "object" || output === null) return;
+  // Descriptors are read, so that no getter of the user's runs.
+  for (const [name, child] of node.children())
+    noteZeros(table, child, Object.getOwnPropertyDescriptor(output, name)?.value);
 }
 
 function schemaError(table: Table, tree: KeyTree, prefix: string, issues: readonly SchemaIssue[]): VeranoError {
@@ -105,8 +89,4 @@ function withoutValue(message: string, value: string): string {
   return secret.length > 2 && kept.toLowerCase().includes(secret)
     ? "not valid (no more is shown, as it is secret)"
     : kept;
-}
-
-function pathOf({ path }: SchemaIssue): string[] {
-  return Array.from(path ?? [], (segment) => String(typeof segment === "object" ? segment.key : segment));
 }

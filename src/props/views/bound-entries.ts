@@ -1,6 +1,6 @@
 import { nestedKeys } from "../layers/nested-keys.js";
-import { SERVICE_LINK_RANK, type NestedKey, type Table } from "../model/table.js";
-import { variableName } from "../model/variable-names.js";
+import { SERVICE_LINK_RANK, type DottedName, type NestedKey, type Table } from "../model/table.js";
+import { commonName } from "../model/variable-names.js";
 import { perTable } from "../values/per-table.js";
 
 /** A property on its way into a schema's input. */
@@ -14,6 +14,9 @@ export interface Entry {
   readonly fromVariable: boolean;
   /** Whether a schema gets it only by asking for its name. */
   readonly onRequest: boolean;
+  readonly dotted?: readonly DottedName[] | undefined;
+  /** Set if it is no text of its own: an empty map, or one of the items between a value's commas. */
+  readonly form?: "empty map" | "item";
 }
 
 /** The number of indexes is bounded, so that walking the tree cannot overflow the stack. */
@@ -39,18 +42,37 @@ function findEntries(table: Table, prefix: string): readonly Entry[] {
   keys.sort((a, b) => group(a) - group(b) || (a.key < b.key ? -1 : 1));
   // With nothing below it, the prefix may be a key itself, for a schema of one value.
   if (prefix !== "" && keys.every(({ path }) => typeof path[0] === "number")) keys.push({ key: prefix, path: [] });
-  const entries = keys.flatMap(({ key, path, fromVariable = false }) => {
-    const value = table.get(key);
+  const emptyMapRanks = new Map<Entry, number>();
+  const entries = keys.flatMap(({ key, path, fromVariable = false, dotted, emptyMapRank }): Entry[] => {
+    const value = emptyMapRank === undefined ? table.get(key) : "";
+    if (value === undefined) return [];
     const onRequest = fromVariable && table.rank?.(key) === SERVICE_LINK_RANK;
-    return value === undefined ? [] : [{ key, value, path, rank: 0, fromVariable, onRequest }];
+    const entry: Entry = { key, value, path, rank: 0, fromVariable, onRequest, dotted };
+    if (emptyMapRank === undefined) return [entry];
+    const emptyMap: Entry = { ...entry, form: "empty map" };
+    emptyMapRanks.set(emptyMap, emptyMapRank);
+    return [emptyMap];
   });
+  const replaced = new Set<Entry>();
   for (const rivals of groupBy(entries, contestOf).values()) {
     if (rivals.length === 1) continue;
-    const ranks = rivals.map(({ key }) => table.rank?.(key) ?? 0);
+    const ranks = rivals.map((entry) => emptyMapRanks.get(entry) ?? table.rank?.(entry.key) ?? 0);
     const order = [...new Set(ranks)].sort((a, b) => a - b);
     for (const [i, entry] of rivals.entries()) entry.rank = order.indexOf(ranks[i]!);
+    for (const entry of emptiesBelowList(rivals)) replaced.add(entry);
   }
-  return entries;
+  return replaced.size === 0 ? entries : entries.filter((entry) => !replaced.has(entry));
+}
+
+/** An empty value stands for an empty list, so it gives way to a list in a higher layer. */
+function emptiesBelowList(rivals: readonly Entry[]): Entry[] {
+  const listRank = rivals.reduce((top, entry) => (firstIndex(entry) === 0 ? Math.max(top, entry.rank) : top), -1);
+  return rivals.filter((entry) => entry.value === "" && entry.rank < listRank && firstIndex(entry) === undefined);
+}
+
+function firstIndex({ path }: Entry): number | undefined {
+  const indexes = path.map((segment) => (typeof segment === "number" ? segment : withIndexes(segment)[1]));
+  return indexes.find((index) => index !== undefined);
 }
 
 /** What the spellings of one key have in common, and so do all keys of one list. */
@@ -59,7 +81,7 @@ function contestOf({ path }: Entry): string {
   for (const segment of path) {
     if (typeof segment === "number") break;
     const [name, index] = withIndexes(segment);
-    contest += `.${variableName(name)}`;
+    contest += `.${commonName(name)}`;
     if (index !== undefined) break;
   }
   return contest;

@@ -1,8 +1,16 @@
-import { spellings, variableName } from "../model/variable-names.js";
+import { commonName, spellings } from "../model/variable-names.js";
 import { itemsOf, type Gap } from "../values/lists.js";
+import { splitList } from "../values/value-types.js";
 import { groupBy, withIndexes, type Entry } from "./bound-entries.js";
+import type { SchemaRun } from "./schema-run.js";
+import { defineProperty, onTrial } from "./probes.js";
 
 type Shape = "value" | "object" | "list";
+
+interface List {
+  readonly items: readonly KeyTree[];
+  readonly gap: Gap | undefined;
+}
 
 /**
  * Turns dotted keys into the nested object that a schema validates. The keys leave questions that only the schema can
@@ -18,7 +26,7 @@ export class KeyTree {
   readonly #shapes: Shape[] = [];
   #rejections = 0;
   #members: Member[] | undefined;
-  #list: { readonly items: readonly KeyTree[]; readonly gap: Gap | undefined } | undefined;
+  #list: List | undefined;
   /** The children, by the name that each had in the last input. The paths in a schema's issues use those names. */
   #byInputName = new Map<string, { readonly node: KeyTree; readonly member?: Member }>();
   #inherits = true;
@@ -27,12 +35,13 @@ export class KeyTree {
   constructor(entries: readonly Entry[], isRoot = false) {
     this.#entries = entries;
     for (const entry of entries) {
-      if (entry.path.length === 0 && (!this.#own || entry.rank > this.#own.rank)) this.#own = entry;
+      const isText = entry.path.length === 0 && entry.form !== "empty map";
+      if (isText && (!this.#own || entry.rank > this.#own.rank)) this.#own = entry;
     }
     if (this.#own) this.#shapes.push("value");
-    if (entries.some(({ path }) => typeof path[0] === "string")) this.#shapes.push("object");
-    // The empty text is the only way to write an empty list.
-    const isList = this.#own ? this.#own.value === "" : entries.some(({ path }) => path[0] === 0);
+    if (entries.some(isInObject)) this.#shapes.push("object");
+    // A text is also the list of what lies between its commas, so the empty text is the empty list.
+    const isList = this.#own ? isSplittable(this.#own) : entries.some(({ path }) => path[0] === 0);
     if (isList || (this.#shapes.length === 0 && !isRoot)) this.#shapes.push("list");
     if (isRoot && !this.#shapes.includes("object")) this.#shapes.push("object");
   }
@@ -40,6 +49,20 @@ export class KeyTree {
   /** The property that gave this node its value. */
   get key(): string | undefined {
     return this.#own?.key;
+  }
+
+  /** The entries at and below this node, with the paths that lead to them from here. */
+  get entries(): readonly Entry[] {
+    return this.#entries;
+  }
+
+  get isObject(): boolean {
+    return this.#shape() === "object";
+  }
+
+  /** The children in the last input, by their names there. */
+  *children(): Iterable<readonly [string, KeyTree]> {
+    for (const [name, { node }] of this.#byInputName) yield [name, node];
   }
 
   /** Builds the input for a schema, and notes in the run what was put into it. */
@@ -53,17 +76,25 @@ export class KeyTree {
   learn(path: readonly string[], run: SchemaRun): boolean {
     const parent = this.at(path.slice(0, -1));
     const node = this.at(path);
-    if (node && node.#shapes.length > 1 && node.#rejections < node.#shapes.length) {
-      if (!run.rejected.has(node)) node.#rejections++;
-      run.rejected.add(node);
-      return true;
-    }
-    if (!parent || path.length === 0) return false;
-    if (node) return parent.#byInputName.get(path.at(-1)!)!.member?.reject(run) ?? false;
+    const name = path.at(-1);
+    const member = name === undefined || !parent ? undefined : parent.#byInputName.get(name)?.member;
+    // `hosts[0]` is more likely an item of a list than a name whose value has another shape.
+    const suspects = name?.endsWith("]") ? [member, node] : [node, member];
+    if (node) return suspects.some((suspect) => suspect?.reject(run));
+    if (!parent || name === undefined) return false;
     // The schema may have mistaken an inherited member, such as `constructor`, for a property. If so, the next input
     // has no prototype.
-    if (!(path.at(-1)! in Object.prototype) || !parent.#inherits) return false;
+    if (!(name in Object.prototype) || !parent.#inherits) return false;
     parent.#inherits = false;
+    return true;
+  }
+
+  /** Moves on to the node's next shape, if it has one. */
+  reject(run: SchemaRun): boolean {
+    if (run.rejected.has(this)) return true;
+    if (this.#shapes.length === 1 || this.#rejections === this.#shapes.length) return false;
+    this.#rejections++;
+    run.rejected.add(this);
     return true;
   }
 
@@ -85,18 +116,17 @@ export class KeyTree {
   }
 
   #toArray(run: SchemaRun): unknown[] {
-    if (!this.#list) {
-      const keys = (this.#own ? [] : this.#entries).flatMap(({ path: [index, ...path], ...entry }) =>
-        typeof index === "number" ? [{ ...entry, index, path }] : [],
-      );
-      const { items, gap } = itemsOf(keys);
-      this.#list = { items: items.map((entries) => new KeyTree(entries)), gap };
-    }
+    this.#list ??= this.#own ? listIn(this.#own) : listOf(this.#entries);
     run.gap ??= this.#list.gap;
-    return this.#list.items.map((node, index) => {
+    const items = this.#list.items.map((node, index) => {
       this.#byInputName.set(String(index), { node });
       return node.toInput(run);
     });
+    const text = this.#own?.value;
+    if (!text || !run.explores) return items;
+    run.hasProbes = true;
+    run.split.set(this, false);
+    return onTrial(items, text, () => run.split.set(this, true));
   }
 
   /** While the run explores, the object has a hidden getter for each other name by which a schema may ask. */
@@ -106,15 +136,14 @@ export class KeyTree {
     for (const member of this.#members) {
       for (const [name, node] of member.shown(run)) {
         this.#byInputName.set(name, { node, member });
-        const value = node.toInput(run);
-        // Assignment would treat `__proto__` as the prototype.
-        Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
+        const { onRead } = run;
+        defineProperty(object, name, node.toInput(run), onRead && (() => onRead(node.entries)));
       }
     }
     for (const member of run.explores ? this.#members : []) {
       for (const name of member.aliases()) {
         if (name in object) continue;
-        run.hasAliases = true;
+        run.hasProbes = true;
         Object.defineProperty(object, name, {
           configurable: true,
           get() {
@@ -129,9 +158,35 @@ export class KeyTree {
   }
 }
 
+function isInObject({ path, form }: Entry): boolean {
+  return path.length === 0 ? form === "empty map" : typeof path[0] === "string";
+}
+
+/** An item may hold commas, so it is never split. */
+function isSplittable({ key, value, form }: Entry): boolean {
+  return value === "" || (form !== "item" && !key.endsWith("]"));
+}
+
+/** The list between a value's commas. */
+function listIn(entry: Entry): List {
+  return {
+    items: splitList(entry.value).map((value) => new KeyTree([{ ...entry, value, form: "item" }])),
+    gap: undefined,
+  };
+}
+
+/** The list that numbered keys make. */
+function listOf(entries: readonly Entry[]): List {
+  const keys = entries.flatMap(({ path: [index, ...path], ...entry }) =>
+    typeof index === "number" ? [{ ...entry, index, path }] : [],
+  );
+  const { items, gap } = itemsOf(keys);
+  return { items: items.map((item) => new KeyTree(item)), gap };
+}
+
 function membersOf(entries: readonly Entry[]): Member[] {
   const named = entries.filter(({ path }) => typeof path[0] === "string");
-  const groups = groupBy(named, (entry) => variableName(withIndexes(firstName(entry))[0]));
+  const groups = groupBy(named, (entry) => commonName(withIndexes(firstName(entry))[0]));
   return Array.from(groups.values(), (group) => new Member(group));
 }
 
@@ -202,42 +257,29 @@ class Member {
   reject(run: SchemaRun): boolean {
     if (run.rejected.has(this)) return true;
     if (this.#rejections === 1) this.#asked.clear();
-    else if (this.#rejections === 0 && this.#asked.size === 0 && this.#isOnlyList()) this.ask(this.#names[0]!);
+    else if (this.#rejections === 0 && this.#asked.size === 0 && this.#isList()) this.ask(this.#names[0]!);
     else return false;
     this.#rejections++;
     run.rejected.add(this);
     return true;
   }
 
-  #isOnlyList(): boolean {
-    return this.#names.length > 0 && this.#entries.every((entry) => withIndexes(firstName(entry)).length > 1);
+  /** Whether it is numbered items, and at most a text in their place. */
+  #isList(): boolean {
+    const isItem = (entry: Entry): boolean => withIndexes(firstName(entry)).length > 1;
+    const isAll = this.#entries.every((entry) => isItem(entry) || entry.path.length === 1);
+    return this.#names.length > 0 && isAll && this.#entries.some(isItem);
   }
 
   #written(): Map<string, KeyTree> {
     const listed = this.#entries.filter(({ onRequest }) => !onRequest);
     // A variable does not show how its name is spelled, so it joins a key that does.
     const keys = listed.filter(({ fromVariable }) => !fromVariable);
-    const spelled = new Map(keys.length < listed.length ? keys.map((key) => [variableName(firstName(key)), key]) : []);
+    const spelled = new Map(keys.length < listed.length ? keys.map((key) => [commonName(firstName(key)), key]) : []);
     const groups = groupBy(listed, (entry) =>
-      firstName((entry.fromVariable && spelled.get(variableName(firstName(entry)))) || entry),
+      firstName((entry.fromVariable && spelled.get(commonName(firstName(entry)))) || entry),
     );
     const below = (entry: Entry): Entry => ({ ...entry, path: entry.path.slice(1) });
     return new Map(Array.from(groups, ([name, entries]) => [name, new KeyTree(entries.map(below))]));
-  }
-}
-
-/** What one run of the schema showed. */
-export class SchemaRun {
-  /** Whether the input has getters that find out which names the schema asks for. */
-  readonly explores: boolean;
-  hasAliases = false;
-  learned = false;
-  /** The first gap in a list of the input. */
-  gap: Gap | undefined;
-  readonly hidden: Member[] = [];
-  readonly rejected = new Set<KeyTree | Member>();
-
-  constructor(explores: boolean) {
-    this.explores = explores;
   }
 }

@@ -47,15 +47,14 @@ export class PropsView implements Props {
     const given: unknown = fallback;
     if (given !== undefined && !Array.isArray(given)) throw badArgument("The fallback of values()", "an array", given);
     requireText("A property's key", key);
-    if (fallback !== undefined) {
-      // With a fallback, only a list can fail, so nothing else leaves a check for a swap to run.
+    if (fallback !== undefined && !this.has(`${key}[0]`)) {
+      // With a fallback, only numbered items can fail, so nothing else leaves a check for a swap to run.
       const text = this.#text(key);
-      if (text !== undefined) return splitList(text);
-      if (!this.has(`${key}[0]`)) return fallback;
+      return text === undefined ? fallback : splitList(text);
     }
     const reading = (table: TrackedTable): readonly string[] => {
       const text = table.get(key);
-      if (text !== undefined) return splitList(text);
+      if (text !== undefined && (text !== "" || !hasItemsAbove(table, key))) return splitList(text);
       if (table.get(`${key}[0]`) !== undefined) {
         const listing = table.query(`list ${key}`, (current) => listingOf(current, key));
         return textsOf(table.untracked, listing, (item) => table.get(item));
@@ -175,6 +174,13 @@ export class PropsView implements Props {
       rest: fallback === undefined ? "" : ", …",
     });
   }
+}
+
+/** An empty value stands for an empty list, so it gives way to a list in a higher layer. */
+function hasItemsAbove(table: TrackedTable, key: string): boolean {
+  const first = `${key}[0]`;
+  if (table.get(first) === undefined) return false;
+  return table.query(`above ${key}`, (current) => (current.rank?.(first) ?? 0) > (current.rank?.(key) ?? 0));
 }
 
 function isRecord(output: unknown): output is object {
