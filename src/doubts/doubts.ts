@@ -8,6 +8,7 @@ import type { Table } from "../props/model/table.js";
 import type { Snapshot } from "../props/snapshots/snapshot.js";
 import { invalidProperty } from "../props/values/property-errors.js";
 import { BOOLEAN } from "../props/values/value-types.js";
+import { emptyValueDoubts } from "./empty-values.js";
 import { entryDoubts, requireNoRetypedEntry } from "./entries.js";
 import type { Evidence, MetComponents } from "./evidence.js";
 import { KeysRead } from "./keys-read.js";
@@ -155,9 +156,10 @@ export class Doubts implements Reviewer {
       search(() => profileDoubts(snapshot, profiles, this.metSoFar()));
     if (profiles.length > 0 && reviewed === undefined)
       search(() => workingFolderDoubts(snapshot, profiles, this.metSoFar(), isComplete && reads > 0));
+    if (read.empty.size > 0) search(() => emptyValueDoubts(app, read));
     if (reviewed?.reads === reads && haveSameKeys(reviewed.app, app)) return doubts;
     if (reads > 0) search(() => secretFileDoubts(app, read));
-    if (isComplete && !isEmpty(app)) search(() => keyDoubts(app, read));
+    if (isComplete && (reads > 0 || !isEmpty(app))) search(() => keyDoubts(app, read));
     return doubts;
   }
 

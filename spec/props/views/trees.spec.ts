@@ -23,6 +23,7 @@ function view(files, args = [], env = {}) {
 const LIBRARIES = {
   Zod: {
     text: z.string(),
+    anything: z.unknown(),
     number: z.coerce.number(),
     optional: (fields) => z.object(fields).partial(),
     object: z.strictObject,
@@ -31,6 +32,7 @@ const LIBRARIES = {
   },
   Valibot: {
     text: v.string(),
+    anything: v.unknown(),
     number: v.pipe(v.unknown(), v.transform(Number), v.number()),
     optional: (fields) => v.partial(v.object(fields)),
     object: v.strictObject,
@@ -39,6 +41,7 @@ const LIBRARIES = {
   },
   ArkType: {
     text: type("string"),
+    anything: type("string | object"),
     number: type("string.numeric.parse"),
     optional: (fields) => type(fields).partial(),
     object: (fields) => type({ "+": "reject", ...fields }),
@@ -47,14 +50,14 @@ const LIBRARIES = {
   },
 };
 
-for (const [library, { text, number, optional, object, record, array }] of Object.entries(LIBRARIES)) {
+for (const [library, { text, anything, number, optional, object, record, array }] of Object.entries(LIBRARIES)) {
   describe(`A YAML tree, bound with ${library},`, () => {
     inTemporaryFolder();
 
     it("keeps a name with dots whole in a record", () => {
       const tenants = "t: { acme.com: { plan: a }, acme: { plan: b }, x.y.z: { plan: c } }";
       const expected = { "acme.com": { plan: "a" }, acme: { plan: "b" }, "x.y.z": { plan: "c" } };
-      for (const tenant of [optional({ plan: text }), object({ plan: text }), record(text)])
+      for (const tenant of [optional({ plan: text }), object({ plan: text }), record(text), record(anything)])
         deepStrictEqual(view(tenants).bind("t", record(tenant)), expected);
       const levels = view("log.level: { com: info, com.shop: debug }");
       deepStrictEqual(levels.bind("log.level", record(text)), { com: "info", "com.shop": "debug" });

@@ -5,7 +5,7 @@ import { emitWarning } from "../../platform/realms.js";
 import type { Props } from "../model/props.js";
 import type { Table } from "../model/table.js";
 import { maskPasswords } from "../secrets/redaction.js";
-import { listingOf, textsOf } from "../values/lists.js";
+import { isListOverEmpty, listingOf, textsOf } from "../values/lists.js";
 import { missingProperty } from "../values/property-errors.js";
 import { splitList } from "../values/value-types.js";
 import { CustomSource } from "./custom-source.js";
@@ -62,8 +62,9 @@ export abstract class SourceProps implements Props {
 
   /** The value split at commas and trimmed, without empty items; else the values of `key[0]`, `key[1]` and so on. */
   values(key: string): readonly string[] {
-    if (this.has(key) || this.#get(`${key}[0]`) === undefined) return splitList(this.value(key));
     const table = this.#current();
+    const isText = this.has(key) ? !isListOverEmpty(table, key) : this.#get(`${key}[0]`) === undefined;
+    if (isText) return splitList(this.value(key));
     return textsOf(table, listingOf(table, key), (item) => this.value(item));
   }
 
@@ -79,13 +80,17 @@ export abstract class SourceProps implements Props {
 
   #current(): Table {
     if (this.#table) return this.#table;
-    const { files, table } = atOneRevision((disk) => {
+    const {
+      files,
+      table,
+      warnings = [],
+    } = atOneRevision((disk) => {
       const files = new FileSet(disk);
-      return { files, table: this.#source.load({ files, redact: maskPasswords }, undefined).table };
+      return { files, ...this.#source.load({ files, redact: maskPasswords }, undefined) };
     });
     this.#table = table;
     // Outside a context there are no listeners for warnings, so they go to the process.
-    for (const warning of files.warnings()) emitWarning(warning);
+    for (const warning of [...files.warnings(), ...warnings]) emitWarning(warning);
     return this.#table;
   }
 }

@@ -55,6 +55,11 @@ export function listingOf(table: Table, list: string): Listing {
   return remembered(table, list);
 }
 
+/** An empty value stands for an empty list, so it gives way to numbered items in a higher layer. */
+export function isListOverEmpty(table: Table, list: string): boolean {
+  return table.get(list) === "" && (table.rank?.(`${list}[0]`) ?? -Infinity) > (table.rank?.(list) ?? 0);
+}
+
 /** The values of a list whose items are all texts. */
 export function textsOf(table: Table, { keys, gap }: Listing, get: (key: string) => string | undefined): string[] {
   if (gap) throw gapError(table, gap);

@@ -3,7 +3,7 @@ import { withIndexes, type Entry } from "./bound-entries.js";
 import { segmentsOf, type Fit } from "./fit.js";
 
 /** Each round settles one more level of names. */
-const MOST_ROUNDS = 8;
+const MOST_ROUNDS = 12;
 
 /** A dotted name, and one of the entries below it, with a path that is split at every dot. */
 interface Candidate extends DottedName {
@@ -13,7 +13,7 @@ interface Candidate extends DottedName {
 
 /**
  * In YAML, `pool.size: 5` is short for nesting, but `acme.com: …` is one name, and only the schema can tell which is meant.
- * A name stays split if the schema reads its parts. Otherwise it is tried whole, and kept so if the schema reads that.
+ * A name stays split if the schema reads its parts and all below them. Otherwise it is tried whole.
  */
 export function withDottedNames<Output>(split: Fit<Output>): Fit<Output> {
   let candidates = split.entries.flatMap((entry) =>
@@ -22,29 +22,55 @@ export function withDottedNames<Output>(split: Fit<Output>): Fit<Output> {
   let whole: Candidate[] = [];
   let fit = split;
   for (let round = 0; round < MOST_ROUNDS && candidates.length > 0; round++) {
-    const current = fit;
-    const misfits = rejections(current, "objects");
-    const isMisfit = ({ entry, before }: Candidate): boolean =>
-      (misfits.get(entry.key) ?? []).some((left) => left < before);
-    const proposed = outermost(
-      candidates.filter((name) => {
-        const unread = current.unread(name.entry);
-        return unread <= name.before && (unread > name.after || isMisfit(name));
-      }),
-    );
-    if (proposed.length === 0) break;
-    const trial = split.with(joined(split.entries, [...whole, ...proposed]));
-    const rejected = rejections(trial, "others");
-    const kept = proposed.filter((name) => {
-      const isWorse = rejected.get(name.entry.key)?.includes(name.after) && !isMisfit(name);
-      return trial.unread(name.entry) <= name.after && !isWorse;
-    });
-    whole = [...whole, ...kept];
-    if (kept.length > 0) fit = kept.length === proposed.length ? trial : split.with(joined(split.entries, whole));
-    const tried = new Set(proposed.map(({ id }) => id));
+    const tryWhole = (names: readonly Candidate[]): Fit<Output> =>
+      split.with(joined(split.entries, [...whole, ...names]));
+    const step = unfitNames(fit, candidates, tryWhole) ?? betterNames(fit, candidates, tryWhole);
+    if (step === undefined) break;
+    if (step.kept.length > 0) fit = tryWhole(step.kept);
+    whole = [...whole, ...step.kept];
+    const tried = new Set(step.tried.map(({ id }) => id));
     candidates = candidates.filter(({ id }) => !tried.has(id));
   }
   return fit;
+}
+
+type TryWhole = (names: readonly Candidate[]) => Fit<unknown>;
+
+interface Step {
+  readonly tried: readonly Candidate[];
+  readonly kept: readonly Candidate[];
+}
+
+/** The names whose parts the schema skips or rejects. Each is kept whole if the schema reads it so. */
+function unfitNames(fit: Fit<unknown>, candidates: readonly Candidate[], tryWhole: TryWhole): Step | undefined {
+  const misfits = rejections(fit, "objects");
+  const isMisfit = ({ entry, before }: Candidate): boolean =>
+    (misfits.get(entry.key) ?? []).some((left) => left < before);
+  const tried = outermost(
+    candidates.filter((name) => {
+      const unread = fit.unread(name.entry);
+      return unread <= name.before && (unread > name.after || isMisfit(name));
+    }),
+  );
+  if (tried.length === 0) return undefined;
+  const trial = tryWhole(tried);
+  const rejected = rejections(trial, "others");
+  const kept = tried.filter((name) => {
+    const isWorse = rejected.get(name.entry.key)?.includes(name.after) && !isMisfit(name);
+    return trial.unread(name.entry) <= name.after && !isWorse;
+  });
+  return { tried, kept };
+}
+
+/** The names that fit either way, as in a record of records. Each is kept whole if the schema then reads more below it. */
+function betterNames(fit: Fit<unknown>, candidates: readonly Candidate[], tryWhole: TryWhole): Step | undefined {
+  // An empty map fits at any depth, so for it the name as written decides.
+  const unreadOf = (entry: Entry): number => fit.unread(entry) + Number(entry.form === "empty map");
+  const tried = outermost(candidates.filter(({ entry, after }) => fit.unread(entry) <= after && unreadOf(entry) > 0));
+  if (tried.length === 0) return undefined;
+  const trial = tryWhole(tried);
+  const better = tried.filter(({ entry }) => trial.unread(entry) < unreadOf(entry));
+  return { tried, kept: better.length > 0 && !tryWhole(better).result.issues ? better : [] };
 }
 
 /** The first name of each entry. Whether those below it are read depends on what becomes of that one. */

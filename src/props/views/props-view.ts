@@ -3,7 +3,7 @@ import type { Props } from "../model/props.js";
 import { Secret } from "../secrets/secret.js";
 import { rememberSecret } from "../secrets/secret-memory.js";
 import { invalidProperty, missingProperty } from "../values/property-errors.js";
-import { listingOf, textsOf } from "../values/lists.js";
+import { isListOverEmpty, listingOf, textsOf } from "../values/lists.js";
 import { BOOLEAN, BYTES, DURATION, INTEGER, NUMBER, splitList, TEXT, type ValueType } from "../values/value-types.js";
 import type { PropsAccess, TrackedTable } from "./access.js";
 import { bindToSchema } from "./binding.js";
@@ -176,11 +176,10 @@ export class PropsView implements Props {
   }
 }
 
-/** An empty value stands for an empty list, so it gives way to a list in a higher layer. */
 function hasItemsAbove(table: TrackedTable, key: string): boolean {
-  const first = `${key}[0]`;
-  if (table.get(first) === undefined) return false;
-  return table.query(`above ${key}`, (current) => (current.rank?.(first) ?? 0) > (current.rank?.(key) ?? 0));
+  return (
+    table.get(`${key}[0]`) !== undefined && table.query(`above ${key}`, (current) => isListOverEmpty(current, key))
+  );
 }
 
 function isRecord(output: unknown): output is object {
