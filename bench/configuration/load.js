@@ -38,7 +38,7 @@ const FORMATS = {
     args: ["--verano.import=app.json"],
     key: (i) => `service${i}.url`,
     text: (entries) => JSON.stringify(Object.fromEntries(entries), null, 2),
-    parser: parseYaml,
+    parser: JSON.parse,
   },
   "qualifiers.xml": {
     namespace: "qualifiers",

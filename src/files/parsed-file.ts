@@ -16,7 +16,7 @@ export interface ParsedFile {
   readonly warnings: readonly VeranoError[];
   /** For a qualifiers.xml: each `<canary>`, by the name of its entry. */
   readonly canaries?: ReadonlyMap<string, CanaryRule & { readonly line: number }>;
-  /** For a `.env` file with a `$` in it: every assignment in order, those that a later one replaces included. */
+  /** For a `.env` file with a `$` or a backslash: every assignment in order, those that a later one replaces included. */
   readonly assignments?: () => Iterable<Assignment>;
 }
 
