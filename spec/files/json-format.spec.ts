@@ -69,8 +69,8 @@ describe("A JSON file", () => {
 
   it("keeps what was empty, and the names that have dots", () => {
     const { entries, emptyMaps } = parse('{"a.b": [null],\n"c": [], "d": {}}');
-    expect(entries.get("a.b[0]")).to.deep.equal({ value: "", line: 1, empty: "null", path: ["a.b", 0] });
-    expect(entries.get("c")).to.deep.equal({ value: "", line: 2, empty: "list" });
+    expect(entries.get("a.b[0]")).to.deep.equal({ value: "", line: 1, path: ["a.b", 0] });
+    expect(entries.get("c")).to.deep.equal({ value: "", line: 2 });
     expect([...emptyMaps.keys()]).to.deep.equal(["d"]);
   });
 

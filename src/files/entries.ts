@@ -1,6 +1,6 @@
 import type { Faults } from "./faults.js";
 import { HeapLimit } from "./heap-limit.js";
-import type { FileEntry, TreeForm } from "./parsed-file.js";
+import type { FileEntry, TreePath } from "./parsed-file.js";
 
 export const KEYS = new HeapLimit(250_000, "keys");
 /** A key's length is limited because computing its variable name takes many times the memory of the key. */
@@ -15,9 +15,9 @@ export function setEntry(
   value: string,
   line: number,
   faults: Faults,
-  form?: TreeForm,
+  path?: TreePath,
 ): void {
   if (!KEY_LENGTH.allows(key.length)) throw KEY_LENGTH.error(line, faults);
-  entries.set(key, form ? { value, line, ...form } : { value, line });
+  entries.set(key, path ? { value, line, path } : { value, line });
   if (!KEYS.allows(entries.size)) throw KEYS.error(line, faults);
 }

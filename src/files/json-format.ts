@@ -17,10 +17,10 @@ export function parseJson(bytes: Uint8Array, file: string): ParsedFile {
 }
 
 function flatten({ value, line }: JsonNode, tree: TreeEntries): void {
-  if (value === null) return tree.set("", line, "null");
+  if (value === null) return tree.set("", line);
   if (typeof value === "string") return tree.set(value, line);
   const isList = Array.isArray(value);
-  if ((isList ? value.length : value.size) === 0) tree.set("", line, isList ? "list" : "map");
+  if ((isList ? value.length : value.size) === 0) tree.set("", line, !isList);
   for (const [name, child] of value.entries()) {
     tree.enter(name, child.line);
     flatten(child, tree);

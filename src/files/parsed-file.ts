@@ -20,19 +20,15 @@ export interface ParsedFile {
   readonly assignments?: () => Iterable<Assignment>;
 }
 
-export interface FileEntry extends TreeForm {
+export interface FileEntry {
   readonly value: string;
   readonly line: number;
   readonly file?: string;
+  /** In YAML and JSON, if a name has a dot of its own: the names and indexes that lead to the value. */
+  readonly path?: TreePath;
 }
 
-/** What a tree, such as YAML, says of a value that its dotted key and its text cannot show. */
-export interface TreeForm {
-  /** The names and indexes that lead to the value. It is there only if a name has a dot or a bracket of its own. */
-  readonly path?: readonly (string | number)[];
-  /** What was written, where the text is empty and was no text. */
-  readonly empty?: "null" | "list" | "map";
-}
+export type TreePath = readonly (string | number)[];
 
 /** One assignment of a `.env` file. */
 export interface Assignment {

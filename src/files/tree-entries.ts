@@ -1,7 +1,7 @@
 import { type Entries, setEntry } from "./entries.js";
 import { type Faults, quotedName } from "./faults.js";
 import { HeapLimit } from "./heap-limit.js";
-import type { ParsedFile, TreeForm } from "./parsed-file.js";
+import type { ParsedFile } from "./parsed-file.js";
 import { hasShellDefault } from "./shell-defaults.js";
 import { doubtActivation, doubtSpringEscape, hasSpringEscape, isActivation, selectsProfile } from "./spring-syntax.js";
 
@@ -60,18 +60,18 @@ export class TreeEntries {
     this.keys.pop();
   }
 
-  /** Gives the current node its value. The root has no key, so it sets nothing. */
-  set(value: string, line: number, empty?: TreeForm["empty"]): void {
+  /** Gives the current node its value: the empty text for `null` and `[]`. The root has no key, so it sets nothing. */
+  set(value: string, line: number, isEmptyMap = false): void {
     const key = this.keys.at(-1);
     if (key === undefined) return;
     this.characters += key.length + value.length;
     if (!CHARACTERS.allows(this.characters)) throw CHARACTERS.error(line, this.faults);
     const { entries, emptyMaps } = this.documents.at(-1)!;
-    const earlier = empty === "map" ? undefined : entries.get(key);
+    const earlier = isEmptyMap ? undefined : entries.get(key);
     if (earlier) this.onRepeat(key, earlier.line, line);
-    const isAmbiguous = this.path.some((name) => typeof name === "string" && /[.[]/.test(name));
-    const form = { ...(empty && { empty }), ...(isAmbiguous && { path: [...this.path] }) };
-    setEntry(empty === "map" ? emptyMaps : entries, key, value, line, this.faults, form);
+    const hasDottedName = this.path.some((name) => typeof name === "string" && name.includes("."));
+    const path = hasDottedName ? this.path.slice() : undefined;
+    setEntry(isEmptyMap ? emptyMaps : entries, key, value, line, this.faults, path);
   }
 
   finish(): ParsedFile {

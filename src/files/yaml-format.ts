@@ -86,12 +86,12 @@ class Flattening {
     const { node, line } = child;
     if (node === null || !("items" in node)) {
       const scalar = node as Scalar.Parsed | null;
-      return scalar === null || isNull(scalar) ? this.tree.set("", line, "null") : this.tree.set(scalar.source, line);
+      return this.tree.set(scalar === null || isNull(scalar) ? "" : scalar.source, line);
     }
     const isMap = kindOf(node) === "map";
     const children = isMap ? [...this.membersOf(child, depth)] : [...this.itemsOf(child, depth).entries()];
     // An empty list must be able to override a list of a lower layer.
-    if (children.length === 0) this.tree.set("", line, isMap ? "map" : "list");
+    if (children.length === 0) this.tree.set("", line, isMap);
     for (const [name, value] of children) {
       this.tree.enter(name, value.line);
       this.flatten(value, depth + 1);

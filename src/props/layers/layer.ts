@@ -1,4 +1,4 @@
-import type { TreeForm } from "../../files/parsed-file.js";
+import type { ParsedFile } from "../../files/parsed-file.js";
 import type { SourceKind } from "../model/source-kind.js";
 
 /** What one layer says about one key. */
@@ -26,8 +26,8 @@ export interface Layer {
   contents(): Iterable<readonly [string, string]>;
   /** The values that are secrets, whatever their keys and forms. */
   secrets?(): Iterable<string>;
-  /** The keys that have a dot within a name, and the empty maps. */
-  readonly forms?: ReadonlyMap<string, TreeForm>;
+  /** The file, if it is YAML or JSON, which says more than its keys do. */
+  readonly tree?: ParsedFile | undefined;
 }
 
 /** A layer whose keys are matched exactly. */

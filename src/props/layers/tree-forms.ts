@@ -1,47 +1,64 @@
-import type { TreeForm } from "../../files/parsed-file.js";
+import type { ParsedFile, TreePath } from "../../files/parsed-file.js";
 import type { DottedName, NestedKey } from "../model/table.js";
 import type { Layer } from "./layer.js";
 import { nestedKeys } from "./nested-keys.js";
 
+interface Forms {
+  readonly paths: Map<string, TreePath>;
+  readonly emptyMapRanks: Map<string, number>;
+}
+
 /** What the YAML and JSON files among some layers say beyond their keys: which names have dots, and which maps are empty. */
 export class TreeForms {
-  readonly #paths = new Map<string, NonNullable<TreeForm["path"]>>();
-  readonly #emptyMapRanks = new Map<string, number>();
+  /** By the rank of the layer. */
+  readonly #trees: readonly (ParsedFile | undefined)[];
+  #forms: Forms | undefined;
 
   /** The layers go from low to high. */
   constructor(layers: readonly Layer[]) {
-    for (const [rank, { forms = [] }] of layers.entries()) {
-      for (const [key, { path, empty }] of forms) {
-        if (path) this.#paths.set(key, path);
-        if (empty === "map") this.#emptyMapRanks.set(key, rank);
-      }
-    }
+    this.#trees = layers.map(({ tree }) => tree);
   }
 
   /** The keys below the prefix with their dotted names marked, and then the empty maps below it. */
   complete(prefix: string, keys: NestedKey[]): NestedKey[] {
-    if (this.#paths.size === 0 && this.#emptyMapRanks.size === 0) return keys;
-    const emptyMaps = nestedKeys(prefix, this.#emptyMapRanks.keys()).map((map) => ({
+    const { paths, emptyMapRanks } = this.#collected();
+    if (paths.size === 0 && emptyMapRanks.size === 0) return keys;
+    const emptyMaps = nestedKeys(prefix, emptyMapRanks.keys()).map((map) => ({
       ...map,
-      emptyMapRank: this.#emptyMapRanks.get(map.key)!,
+      emptyMapRank: emptyMapRanks.get(map.key)!,
     }));
     return [...keys, ...emptyMaps].map((nested) => {
-      const written = this.#paths.get(nested.key);
+      const written = paths.get(nested.key);
       return written ? { ...nested, dotted: dottedNames(written, nested.path) } : nested;
     });
   }
 
   equals(other: TreeForms): boolean {
-    return this.#text() === other.#text();
+    const isSame =
+      this.#trees.length === other.#trees.length && this.#trees.every((tree, i) => tree === other.#trees[i]);
+    return isSame || this.#text() === other.#text();
   }
 
   #text(): string {
-    return JSON.stringify([[...this.#paths], [...this.#emptyMapRanks]]);
+    const { paths, emptyMapRanks } = this.#collected();
+    return JSON.stringify([[...paths], [...emptyMapRanks]]);
+  }
+
+  #collected(): Forms {
+    if (this.#forms) return this.#forms;
+    const forms: Forms = { paths: new Map(), emptyMapRanks: new Map() };
+    for (const [rank, tree] of this.#trees.entries()) {
+      if (tree === undefined) continue;
+      for (const [key, { path }] of [...tree.entries, ...tree.emptyMaps!]) if (path) forms.paths.set(key, path);
+      for (const key of tree.emptyMaps!.keys()) forms.emptyMapRanks.set(key, rank);
+    }
+    this.#forms = forms;
+    return forms;
   }
 }
 
 /** `below` is the end of the same key, split at every dot. The prefix may have taken a part of a name. */
-function dottedNames(written: NonNullable<TreeForm["path"]>, below: NestedKey["path"]): DottedName[] {
+function dottedNames(written: TreePath, below: NestedKey["path"]): DottedName[] {
   const segments = below.filter((segment) => typeof segment === "string");
   // The deepest keys are not split to their ends.
   if (segments.at(-1)?.includes(".")) return [];
