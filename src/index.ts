@@ -26,6 +26,7 @@ export type { PropsView } from "./props/views/props-view.js";
 export type { Props } from "./props/model/props.js";
 export { QualifiersProps } from "./props/sources/qualifiers-props.js";
 export { RefreshableProps } from "./props/sources/refreshable-props.js";
+export { type RemoteProps, remoteProps, type RemotePropsOptions } from "./props/sources/remote/remote-props.js";
 export { Secret } from "./props/secrets/secret.js";
 export { AppPropsOf, CliPropsOf, QualifiersPropsOf } from "./props/views/namespace-views.js";
 export { AllWire, ComponentWire, NotWire, ProfileWire, PropertyWire } from "./wires/conditions.js";

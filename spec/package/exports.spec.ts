@@ -11,10 +11,10 @@ const EXPORTS = {
       VrComponent VrRefreshableComponent VrScopedComponent VrTransientComponent VrInstance VrCloseableInstance Given components
       singleton refreshable scoped transient
       ProfileWire PropertyWire ComponentWire NotWire AllWire QualifierWire PriorityWire PrimaryWire PinnedWire
-      AppProps CliProps QualifiersProps MapProps RefreshableProps AppPropsOf CliPropsOf QualifiersPropsOf Secret
+      AppProps CliProps QualifiersProps MapProps RefreshableProps remoteProps AppPropsOf CliPropsOf QualifiersPropsOf Secret
       VrAppContext VeranoError`),
     types: names(`
-      AppContext AppPropsOptions Build BuildTools ComponentClass ComponentGraph ContextEvents ContextOptions ErrorCode GraphNode Health InstanceInfo
+      AppContext AppPropsOptions RemoteProps RemotePropsOptions Build BuildTools ComponentClass ComponentGraph ContextEvents ContextOptions ErrorCode GraphNode Health InstanceInfo
       Props PropsView ReloadReport ScopeOptions Status Wire`),
   },
   "verano/testing": { values: names("TestContext"), types: names("TestChange TestOptions") },

@@ -1,14 +1,14 @@
 import type { GivenValue, ScopeOptions } from "../contracts/app-context.js";
 import type { InstanceInfo } from "../contracts/events.js";
 import { badArgument } from "../errors/arguments.js";
-import { ANYTHING, checkOptions, type Rule } from "../errors/option-rules.js";
+import { ANYTHING, checkOptions, LONGEST_WAIT, PERIOD, type Rule } from "../errors/option-rules.js";
 import { VeranoError } from "../errors/verano-error.js";
 import { isProps } from "../props/model/props.js";
 import { APP_RULES, type AppPropsOptions } from "../props/sources/app-options.js";
 
 /**
- * How a context reads, watches, swaps and closes. `resources`, `env` and `envPrefix` apply to a context made from
- * arguments.
+ * How a context reads, watches, swaps and closes. `resources`, `env`, `envPrefix` and `layers` apply to a context
+ * made from arguments.
  */
 export interface ContextOptions extends AppPropsOptions {
   /**
@@ -33,14 +33,7 @@ export interface ContextOptions extends AppPropsOptions {
   readonly closeOnSignals?: boolean | undefined;
 }
 
-/** The longest wait that a timer can hold; a longer one would fire at once. */
-export const LONGEST_WAIT = 2 ** 31 - 1;
-
 export const WAIT: Rule = ["a number of milliseconds, 0 or more", (value) => typeof value === "number" && value >= 0];
-const PERIOD: Rule = [
-  "a number of milliseconds, more than 0",
-  (value) => typeof value === "number" && value > 0 && value <= LONGEST_WAIT,
-];
 
 const RULES: Readonly<Record<keyof ContextOptions, Rule>> = {
   ...APP_RULES,

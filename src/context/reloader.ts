@@ -1,5 +1,5 @@
 import type { ReloadReport } from "../contracts/events.js";
-import type { VeranoError } from "../errors/verano-error.js";
+import type { Status } from "../contracts/status.js";
 import type { Disk } from "../files/disk.js";
 import type { Watcher } from "../files/watcher.js";
 import type { Graph } from "../graph/graph.js";
@@ -8,17 +8,20 @@ import { FIRST_RETRY_MS, nextRetryMs } from "../platform/retries.js";
 import type { Configuration } from "../props/configuration.js";
 import type { Snapshot } from "../props/snapshots/snapshot.js";
 import type { FileSet } from "../props/sources/file-set.js";
+import type { RemoteSource } from "../props/sources/remote/remote-source.js";
 import type { StandIn } from "../props/sources/stand-in.js";
 import type { ContextOptions } from "./options.js";
 import { Probation } from "./probation/probation.js";
+import { type Refusal, RemoteFollower, type RemoteLoader } from "./remote-follower.js";
 
 /** Turns `reload()`, `evict()` and changed files into swaps. A swap that the watcher started is retried if a build failed. */
 export class Reloader {
   /** Hears that what is local may have changed, whether or not the swap for it succeeds. */
   onLocalChange: (() => void) | undefined = undefined;
-  /** Why the local layers were last refused, and the properties that they gave, if any. The next published load clears it. */
-  refusal: { readonly error: VeranoError; readonly loaded: Snapshot | undefined } | undefined = undefined;
   readonly probation: Probation;
+  /** Why the files were last refused. The next published load of them clears it. */
+  private filesRefusal: Refusal | undefined = undefined;
+  private readonly followers = new Map<RemoteSource, RemoteFollower>();
   private readonly watcher: Watcher | undefined;
   /** Whether the files of every source are watched. */
   private readonly all: boolean;
@@ -40,7 +43,11 @@ export class Reloader {
   ) {
     this.probation = new Probation(graph, {
       restored: (earlier) => configuration.publish(earlier),
-      cleared: () => this.retryRefused(),
+      cleared: () => {
+        this.retryRefused();
+        for (const follower of this.followers.values()) follower.offerAgain();
+      },
+      withRemotes: (earlier, remotes) => configuration.withRemotes(earlier, remotes),
       newer: () => this.newer(),
     });
     this.all = Boolean(watch);
@@ -54,6 +61,17 @@ export class Reloader {
     this.watcher = graph.outside(() =>
       configuration.watch(snapshot, tuning, onChange, (warning) => graph.warn(warning)),
     );
+    this.followRemotes(snapshot);
+  }
+
+  /** Why the local layers, files or remote, were last refused, if they still are. */
+  refusal(): Refusal | undefined {
+    return this.filesRefusal ?? Array.from(this.followers.values(), (follower) => follower.refusal()).find(Boolean);
+  }
+
+  status(): Pick<Status, "probation" | "sources"> {
+    const sources = Array.from(this.followers.values(), (follower) => follower.status());
+    return { ...this.probation.status(), ...(sources.length > 0 && { sources }) };
   }
 
   reload(): Promise<ReloadReport> {
@@ -65,7 +83,7 @@ export class Reloader {
       return this.probation.loaded(loaded, false);
     };
     const swapped = this.graph.swapped("reload()", { load, published: this.published }, ({ error }) => {
-      if (hasBegun && error !== undefined) this.refusal = { error, loaded };
+      if (hasBegun && error !== undefined) this.filesRefusal = { error, loaded };
     });
     this.onLocalChange?.();
     return swapped;
@@ -100,6 +118,7 @@ export class Reloader {
   async close(): Promise<void> {
     clearTimeout(this.retry);
     this.probation.turnOff();
+    for (const follower of this.followers.values()) follower.close();
     await this.watcher?.close();
   }
 
@@ -131,7 +150,7 @@ export class Reloader {
     this.graph.swap({ load, published: this.published, background: true, newer: this.newer() }, ({ error }) => {
       if (!hasBegun) this.queued = false;
       this.refused = error !== undefined;
-      if (error !== undefined) this.refusal = { error, loaded };
+      if (error !== undefined) this.filesRefusal = { error, loaded };
       clearTimeout(this.retry);
       if (error?.code !== "BUILD_FAILED" || this.queued || !this.graph.isOpen()) return;
       this.retry = setTimeout(() => this.swap(nextRetryMs(retryMs)), retryMs).unref();
@@ -166,12 +185,44 @@ export class Reloader {
     this.graph.outside(() => this.watcher?.follow(paths, files?.disk()));
   }
 
+  /** The function of a `RefreshableProps` may name other sources at each load. */
+  private followRemotes(snapshot: Snapshot): void {
+    const remotes = snapshot.remotes();
+    for (const [source, follower] of this.followers) {
+      if (remotes.has(source)) continue;
+      follower.close();
+      this.followers.delete(source);
+    }
+    for (const source of remotes.keys())
+      if (!this.followers.has(source))
+        this.followers.set(source, new RemoteFollower(source, this.graph, this.remoteLoader()));
+  }
+
+  /** A swap for remote values reads no file anew, so it leaves an edit of the files as it is: unseen, refused or reverted. */
+  private remoteLoader(): RemoteLoader {
+    const { configuration, graph, probation } = this;
+    return {
+      load: (published, remotes) => probation.loaded(configuration.withRemotes(published, remotes), false),
+      preview: (remotes) => configuration.withRemotes(graph.snapshot(), remotes),
+      published: (snapshot, report) => {
+        configuration.publish(snapshot);
+        probation.published(snapshot, report, false);
+        this.follow(snapshot);
+        // The files may have been refused for want of these very values.
+        if (this.filesRefusal?.error.code !== "REVERTED") this.retryRefused();
+      },
+      newer: () => this.newer(),
+      changed: () => this.onLocalChange?.(),
+    };
+  }
+
   private readonly published = (snapshot: Snapshot, report: ReloadReport): void => {
     clearTimeout(this.retry);
     this.refused = false;
-    this.refusal = undefined;
+    this.filesRefusal = undefined;
     this.configuration.publish(snapshot);
-    this.probation.published(snapshot, report);
+    this.probation.published(snapshot, report, true);
+    this.followRemotes(snapshot);
     // The watcher may have reported a newer edit since a watched load, so what that load saw is not marked again.
     this.follow(snapshot);
     if (!this.watched) this.watcher?.markAsSeen(snapshot.files().disk());

@@ -10,6 +10,7 @@ import { Doubts } from "../doubts/doubts.js";
 import { metComponents } from "../doubts/evidence.js";
 import { badArgument } from "../errors/arguments.js";
 import { markAsOurs } from "../errors/copies.js";
+import { LONGEST_WAIT } from "../errors/option-rules.js";
 import type { VeranoError } from "../errors/verano-error.js";
 import { isComponentClass, nameOf, selectorOf } from "../graph/component-type.js";
 import { Graph } from "../graph/graph.js";
@@ -26,7 +27,6 @@ import {
   checkScopeOptions,
   type ContextOptions,
   idleOptions,
-  LONGEST_WAIT,
   probeTimeout,
   requireNoOptionsIn,
 } from "./options.js";
@@ -61,10 +61,10 @@ export class VrAppContext implements AppContext {
   ) {
     checkContextOptions(options);
     requireNoOptionsIn(source);
-    const { resources, env, envPrefix, watch, given = [] } = options;
+    const { resources, env, envPrefix, layers, watch, given = [] } = options;
     const givenValues = Given.forContext(given);
     const configuration = isArguments(source)
-      ? Configuration.standard(source, { resources, env, envPrefix })
+      ? Configuration.standard(source, { resources, env, envPrefix, layers })
       : new Configuration(source);
     const snapshot = configuration.loadOver((options as { [STAND_IN]?: StandIn })[STAND_IN]);
     this.profiles = configuration.profiles;
@@ -161,7 +161,7 @@ export class VrAppContext implements AppContext {
   }
 
   status(): Status {
-    return { ...this.#graph.status(), ...this.#reloader.probation.status() };
+    return { ...this.#graph.status(), ...this.#reloader.status() };
   }
 
   settled(): Promise<void> {

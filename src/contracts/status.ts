@@ -34,6 +34,12 @@ export interface Status {
     readonly canary: RequestCounts;
     readonly usual: RequestCounts;
   }[];
+  /** The remote sources, if there are any: when a load last succeeded, as `Date.now()` counts, and why the latest failed. */
+  readonly sources?: readonly {
+    readonly name: string;
+    readonly loadedAt: number;
+    readonly error?: { readonly code: ErrorCode; readonly message: string };
+  }[];
   /** How the last swap ended, and when, as `Date.now()` counts. A rehearsal is no swap. */
   readonly lastSwap?:
     | { readonly at: number; readonly report: ReloadReport; readonly error?: undefined }

@@ -5,6 +5,14 @@ export type Rule = readonly [expected: string, accepts: (value: unknown) => bool
 /** Accepts any value. It is for an option that is validated later, by the code that uses it. */
 export const ANYTHING: Rule = ["", () => true];
 
+/** The longest wait that a timer can hold; a longer one would fire at once. */
+export const LONGEST_WAIT = 2 ** 31 - 1;
+
+export const PERIOD: Rule = [
+  "a number of milliseconds, more than 0",
+  (value) => typeof value === "number" && value > 0 && value <= LONGEST_WAIT,
+];
+
 /** Checks each option against its rule. An unknown name is refused, as a typo would otherwise be silently ignored. */
 export function checkOptions(owner: string, options: object, rules: Readonly<Record<string, Rule>>): void {
   requireRecord(`The options of ${owner}`, options);

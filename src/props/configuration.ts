@@ -14,7 +14,7 @@ import { FileSet } from "./sources/file-set.js";
 import { profilesIn } from "./sources/profiles.js";
 import { QualifiersSource } from "./sources/qualifiers-source.js";
 import { SourceProps } from "./sources/source-props.js";
-import type { LoadResult, LoadState, Source } from "./sources/source.js";
+import type { LoadResult, LoadState, Remotes, Source } from "./sources/source.js";
 import type { StandIn } from "./sources/stand-in.js";
 
 /** How files are watched. With `all`, the files of every source are watched, not only those of a `RefreshableProps`. */
@@ -22,6 +22,13 @@ interface WatchTuning {
   readonly settleMs?: number | undefined;
   readonly pollMs?: number | undefined;
   readonly all?: boolean | undefined;
+}
+
+interface LoadPlan extends Pick<LoadState, "onFault" | "remotes"> {
+  readonly standIn: StandIn | undefined;
+  readonly previous: Snapshot | undefined;
+  readonly disk: Disk | undefined;
+  readonly onRead?: ((files: FileSet) => void) | undefined;
 }
 
 class StandardProps extends SourceProps {}
@@ -62,10 +69,18 @@ export class Configuration {
   /**
    * Reads every source, reusing what is unchanged since `previous`, and changes nothing. Throws the first fault, unless
    * `onFault` collects them: a faulty value then stays as written, and a namespace with a bad file is empty.
-   * `onRead` is told of the files, whether or not they were sound. The stand-in of `previous`, if any, stays in force.
+   * `onRead` is told of the files, whether or not they were sound. The stand-in of `previous`, if any, and its
+   * remote values stay in force.
    */
   load(previous?: Snapshot, disk?: Disk, onFault?: LoadState["onFault"], onRead?: (files: FileSet) => void): Snapshot {
     return this.loadOver(previous?.files().standIn, previous, disk, onFault, onRead);
+  }
+
+  /** The files of a snapshot, as it has read them, with other values of some remote sources. */
+  withRemotes(previous: Snapshot, changed: Remotes): Snapshot {
+    const files = previous.files();
+    const remotes = new Map([...previous.remotes(), ...changed]);
+    return this.#load({ standIn: files.standIn, previous, disk: files.disk(), remotes });
   }
 
   /** As `load`, with this stand-in for the files of the resources folder, or with none. */
@@ -76,10 +91,15 @@ export class Configuration {
     onFault?: LoadState["onFault"],
     onRead?: (files: FileSet) => void,
   ): Snapshot {
+    return this.#load({ standIn, previous, disk, onFault, onRead, remotes: previous?.remotes() });
+  }
+
+  #load(plan: LoadPlan): Snapshot {
+    const { standIn, previous, disk, onRead } = plan;
     const attempt = (disk: Disk): { files: FileSet; loaded?: Map<string, LoadResult>; error?: unknown } => {
       const files = new FileSet(disk, previous?.files(), standIn);
       try {
-        return { files, loaded: this.#loadSources(files, previous, onFault) };
+        return { files, loaded: this.#loadSources(files, plan) };
       } catch (error) {
         return { files, error };
       } finally {
@@ -95,7 +115,7 @@ export class Configuration {
     return new Snapshot(loaded, files, previous);
   }
 
-  #loadSources(files: FileSet, previous: Snapshot | undefined, onFault: LoadState["onFault"]): Map<string, LoadResult> {
+  #loadSources(files: FileSet, { previous, onFault, remotes }: LoadPlan): Map<string, LoadResult> {
     const loaded = new Map<string, LoadResult>();
     const redact = (text: string): string => redactionOf(loaded).apply(previous?.redact(text) ?? text);
     // `app` is loaded first, because it says which resources folder the other namespaces read from.
@@ -103,7 +123,7 @@ export class Configuration {
       ([a], [b]) => Number(b === "app") - Number(a === "app"),
     )) {
       try {
-        const loading: LoadState = { files, redact, onFault, folder: loaded.get("app")?.folder };
+        const loading: LoadState = { files, redact, onFault, remotes, folder: loaded.get("app")?.folder };
         loaded.set(namespace, source.load(loading, previous?.loaded(namespace)));
       } catch (error) {
         if (!onFault || !(error instanceof VeranoError)) throw error;

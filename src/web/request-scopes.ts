@@ -1,6 +1,7 @@
 import { Given } from "../components/given.js";
 import { type Registry, registryOf } from "../components/registry.js";
-import { LONGEST_WAIT, WAIT } from "../context/options.js";
+import { WAIT } from "../context/options.js";
+import { LONGEST_WAIT } from "../errors/option-rules.js";
 import type { AppContext, GivenValue, Subject } from "../contracts/app-context.js";
 import { checkOptions } from "../errors/option-rules.js";
 import type { Scope } from "../graph/types.js";

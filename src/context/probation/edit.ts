@@ -30,6 +30,14 @@ export class Edit {
     return this.changes.length === 0;
   }
 
+  /** The remote sources whose values it changed. */
+  sources(): string[] {
+    const before = this.passed.remotes();
+    return [...this.edited.remotes()]
+      .filter(([source, values]) => before.get(source) !== values)
+      .map(([{ name }]) => name);
+  }
+
   /** Whether each key that it changed has its edited value in the snapshot. */
   isIn(snapshot: Snapshot): boolean {
     return this.changes.every(

@@ -1,21 +1,29 @@
 import type { ReloadReport } from "../../contracts/events.js";
 import type { Status } from "../../contracts/status.js";
+import { quoted } from "../../errors/naming.js";
+import { LONGEST_WAIT } from "../../errors/option-rules.js";
 import { VeranoError, withoutPathLine } from "../../errors/verano-error.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Declaration, Mark, SwapRequest } from "../../graph/types.js";
 import { PROBATION_KEY } from "../../props/model/steering-keys.js";
 import type { Table } from "../../props/model/table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
+import type { Remotes } from "../../props/sources/source.js";
 import { invalidProperty } from "../../props/values/property-errors.js";
 import { DURATION } from "../../props/values/value-types.js";
 import type { RequestCounts } from "../../requests/counts.js";
 import type { Tally } from "../../requests/tally.js";
-import { LONGEST_WAIT } from "../options.js";
 import { Edit } from "./edit.js";
 import { Watch } from "./watch.js";
 
 const WAYS_ON =
   "Verano writes no file, so correct the edit. To apply it as it is, call reload() or restart the process.";
+
+function waysOn(edit: Edit, ofFiles: Edit | undefined): string {
+  const names = edit.sources().map((name) => quoted(name));
+  const ofRemotes = `The new values of ${names.join(" and ")} are set aside until they change. To apply them as they are, call the source's refresh().`;
+  return [...(ofFiles ? [WAYS_ON] : []), ...(names.length > 0 ? [ofRemotes] : [])].join(" ");
+}
 
 /** How long `verano.probation` watches an edit; 0 if it is off. It throws for a bad value. */
 function probationMs(snapshot: Snapshot): number {
@@ -46,14 +54,17 @@ interface Case {
   readonly swaps: number[];
   /** The components whose `onStart` was failing already. Every swap tries those again. */
   readonly excused: readonly Declaration[];
+  /** Set once the edit is reverted: the properties to go back to if that does not help. */
+  again?: Snapshot;
 }
 
 /** What a probation asks of whoever loads the properties. */
 export interface Loader {
   /** Hears that a swap of the probation has published properties that were not just loaded. */
   restored(snapshot: Snapshot): void;
-  /** Hears that files which were refused for a reverted edit no longer are. */
+  /** Hears that a revert has not helped, so that no files or remote values are held back for it any longer. */
   cleared(): void;
+  withRemotes(snapshot: Snapshot, remotes: Remotes): Snapshot;
   /** Makes a function that gives the properties of a watched edit that is waiting for its turn. */
   newer(): () => Snapshot | undefined;
 }
@@ -65,7 +76,7 @@ export class Probation {
   private before: Pick<Case, "excused"> & { readonly snapshot: Snapshot };
   private open: Case | undefined = undefined;
   private watch: Watch | undefined = undefined;
-  /** The edit that is reverted, for as long as nothing else has been loaded and published. */
+  /** The edit of the files that is reverted, for as long as no other files have been published. */
   private reverted: Edit | undefined = undefined;
   /** Counts the edits, so that a swap of the probation that is still in the queue can tell that it is out of date. */
   private edits = 0;
@@ -99,20 +110,22 @@ export class Probation {
     return snapshot;
   }
 
-  /** A swap has published the properties that it loaded. */
-  published(snapshot: Snapshot, { changed }: ReloadReport): void {
+  /** A swap has published the properties that it loaded: the files, or else only remote values. */
+  published(snapshot: Snapshot, { changed }: ReloadReport, hasReadFiles: boolean): void {
     if (this.isOff) return;
     const { open, requests } = this;
-    const wasReverted = this.reverted !== undefined;
-    this.reverted = undefined;
+    const wasReverted = open?.again !== undefined;
+    if (hasReadFiles) this.reverted = undefined;
     const edit = new Edit(this.before.snapshot, snapshot, changed);
     // An edit of only a canary counts as none: the canary is judged by itself.
     if (edit.isEmpty()) {
-      if (open && !wasReverted) open.edit = open.edit.plus(snapshot, []);
-      // The files now say what a revert has restored, so there is no edit to apply again.
-      if (wasReverted) this.end();
+      if (open === undefined) return;
       // Such a swap still builds anew what had failed to start.
-      else open?.swaps.push(this.graph.generations().current);
+      open.swaps.push(this.graph.generations().current);
+      if (!wasReverted) open.edit = open.edit.plus(snapshot, []);
+      // The files now say what the revert has restored, so only remote values can be left to apply again.
+      else if (hasReadFiles && open.edit.sources().length === 0) this.end();
+      else if (hasReadFiles) open.again = snapshot;
       return;
     }
     const ms = probationMs(snapshot);
@@ -160,7 +173,8 @@ export class Probation {
 
   private revert(open: Case, ms: number, why: string): void {
     const { edit, baseline } = open;
-    const reason = new VeranoError("REVERTED", `The ${edit.describe()} is reverted: ${why}\n${WAYS_ON}`);
+    const ofFiles = this.partInFiles(edit);
+    const reason = new VeranoError("REVERTED", `The ${edit.describe()} is reverted: ${why}\n${waysOn(edit, ofFiles)}`);
     const queued = this.loader.newer();
     const correction = (): Snapshot | undefined => {
       const newer = queued();
@@ -168,7 +182,8 @@ export class Probation {
     };
     const onPublished = (): void => {
       open.forgetRequests();
-      this.reverted = edit;
+      this.reverted = ofFiles ?? this.reverted;
+      open.again = edit.edited;
       open.swaps.push(this.graph.generations().current);
       this.watch = new Watch(this.requests, baseline, ms, ms / 2, (isOver) => this.judgeRevert(open, isOver));
     };
@@ -181,6 +196,18 @@ export class Probation {
       );
     };
     this.restore(edit.passed, { reason, backTo: open.mark, newer: correction }, onPublished, onRefused);
+  }
+
+  /** The edit without its remote values, if anything is left of it. Only that is for the watcher to refuse. */
+  private partInFiles(edit: Edit): Edit | undefined {
+    if (edit.sources().length === 0) return edit;
+    try {
+      const part = new Edit(edit.passed, this.loader.withRemotes(edit.edited, edit.passed.remotes()), edit.keys);
+      return part.isEmpty() ? undefined : part;
+    } catch {
+      // The files cannot be loaded without those values, and so will be refused anyway.
+      return undefined;
+    }
   }
 
   private judgeRevert(open: Case, isOver: boolean): void {
@@ -196,7 +223,7 @@ export class Probation {
       this.loader.cleared();
     };
     this.restore(
-      edit.edited,
+      open.again!,
       {},
       () => conclude("The edit is applied again, for good."),
       ({ message }) => conclude(`The swap that would apply the edit again was refused: ${message}`),

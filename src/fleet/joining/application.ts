@@ -65,7 +65,7 @@ export class ContextApplication implements Application {
   }
 
   localRefusal(): VeranoError | undefined {
-    const { refusal } = this.reloader;
+    const refusal = this.reloader.refusal();
     return refusal && this.masked(refusal.error, refusal.loaded);
   }
 

@@ -6,7 +6,7 @@ import type { CanaryEntries, Table } from "../model/table.js";
 import { Redaction } from "../secrets/redaction.js";
 import { SecretMemory } from "../secrets/secret-memory.js";
 import type { FileSet } from "../sources/file-set.js";
-import type { LoadResult } from "../sources/source.js";
+import type { LoadResult, Remotes } from "../sources/source.js";
 import { tableChange, type TableChange } from "./table-change.js";
 
 export type { TableChange };
@@ -101,6 +101,11 @@ export class Snapshot {
   /** What a namespace's source gave, for the next load to reuse. */
   loaded(namespace: string): LoadResult | undefined {
     return this.#loaded.get(namespace);
+  }
+
+  /** The remote sources of all namespaces, each with the values that are in use here. */
+  remotes(): Remotes {
+    return new Map([...this.#loaded.values()].flatMap(({ remotes = [] }) => [...remotes]));
   }
 
   /** The files as they were read. */

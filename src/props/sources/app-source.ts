@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "node:path";
-import { requireRecord, requireText } from "../../errors/arguments.js";
+import { badArgument, requireRecord, requireText } from "../../errors/arguments.js";
 import { checkOptions } from "../../errors/option-rules.js";
 import { parseDotenv } from "../../files/dotenv-format.js";
 import type { ParsedFile } from "../../files/parsed-file.js";
@@ -14,8 +14,9 @@ import { LayeredTable } from "../layers/layered-table.js";
 import { namesImports } from "./import-list.js";
 import { withImports } from "./imports.js";
 import { profilesIn } from "./profiles.js";
+import { RemoteSource } from "./remote/remote-source.js";
 import { locate, pathOf, ResourcesFolder, type FileLocation } from "./resources-folder.js";
-import { hasInputs, type LoadResult, type LoadState, type Source } from "./source.js";
+import { hasInputs, type LoadResult, type LoadState, type Remotes, type Source } from "./source.js";
 import { DotenvLayer, EnvironmentLayer } from "../layers/variable-layers.js";
 import { isSystemVariable, variableName } from "../model/variable-names.js";
 
@@ -35,16 +36,18 @@ export class AppSource implements Source {
   readonly #profiles: readonly string[];
   readonly #propertiesFiles: readonly FileLocation[];
   readonly #dotenvFiles: readonly FileLocation[];
+  readonly #remotes: readonly RemoteSource[];
   readonly #workingDotenv = locate(".env").path;
 
   constructor(args: readonly string[], options: AppPropsOptions) {
     checkOptions("AppProps", options, APP_RULES);
-    const { resources, env = process.env, envPrefix = "" } = options;
+    const { resources, env = process.env, envPrefix = "", layers = [] } = options;
     const folder = resources === undefined ? undefined : pathOf('The option "resources"', resources);
     requireRecord('The option "env"', env);
     requireText('The option "envPrefix"', envPrefix);
     this.#commandLine = commandLine(args);
     this.#env = env;
+    this.#remotes = Array.from(layers, requireRemote);
     this.#prefix = envPrefix === "" ? "" : variableName(envPrefix).replace(/_?$/, "_");
     const option = (key: string): string | undefined => this.#commandLine.find(key, "")?.value;
     this.#profiles = profilesIn(option("profile") ?? env.VERANO_PROFILE);
@@ -85,8 +88,10 @@ export class AppSource implements Source {
     const dotenvLayers = dotenvs.map(
       ([location, parsed]) => new DotenvLayer(parsed, dotenvName(location, dotenvs), this.#prefix),
     );
+    const remotes = this.#remotesIn(loading);
     const written = [
       ...properties.map(([location, parsed]) => new FileLayer(parsed, basename(location.path), files.suffix(location))),
+      ...Array.from(remotes, ([source, values]) => source.layer(values, this.#prefix)),
       ...dotenvLayers,
       new EnvironmentLayer(variables, this.#prefix, dotenvLayers),
       this.#commandLine,
@@ -101,6 +106,7 @@ export class AppSource implements Source {
       files.standIn,
       JSON.stringify(variables),
       ...[...properties, ...dotenvs].flat(),
+      ...remotes.values(),
       ...(imported?.inputs ?? []),
     ];
     if (hasInputs(previous, inputs)) return previous;
@@ -111,8 +117,14 @@ export class AppSource implements Source {
       warnings,
       inputs,
       folder: this.folder,
+      remotes,
       paths: local.map(({ path }) => path).concat(imported?.paths ?? []),
     };
+  }
+
+  /** A closure in `load` would let the table keep `loading` alive, and through it every earlier snapshot. */
+  #remotesIn({ remotes }: LoadState): Remotes {
+    return new Map(this.#remotes.map((source) => [source, remotes?.get(source) ?? source.latest()]));
   }
 
   #advice(key: string, files: string): string {
@@ -120,6 +132,11 @@ export class AppSource implements Source {
     const environment = isSystemVariable(variable) ? "" : `, as ${variable} in the environment or .env,`;
     return `Set it in ${files}${environment} or with --${key}=… on the command line.`;
   }
+}
+
+function requireRemote(layer: unknown): RemoteSource {
+  if (layer instanceof RemoteSource) return layer;
+  throw badArgument('Each item of the option "layers"', "what await remoteProps(name, load) gives", layer);
 }
 
 /**

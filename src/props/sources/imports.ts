@@ -10,7 +10,7 @@ import { parseYaml } from "../../files/yaml-format.js";
 import { FileLayer } from "../layers/file-layer.js";
 import type { Layer, Setting } from "../layers/layer.js";
 import { Placeholders } from "../layers/placeholders.js";
-import { SecretsLayer } from "../layers/secrets-layer.js";
+import { NamedLayer } from "../layers/named-layer.js";
 import { DotenvLayer, EnvironmentLayer } from "../layers/variable-layers.js";
 import { IMPORT_KEY, STEERING_KEYS } from "../model/steering-keys.js";
 import { variableName } from "../model/variable-names.js";
@@ -66,9 +66,7 @@ export function withImports(
     if (parsed) {
       refuseSteering(parsed, files.isLocal(location) ? shown : inside, suffix);
       const file = normalize(name);
-      imported.push(
-        format === parseSecrets ? new SecretsLayer(parsed, file, prefix) : new FileLayer(parsed, file, suffix),
-      );
+      imported.push(format === parseSecrets ? folderLayer(parsed, file, prefix) : new FileLayer(parsed, file, suffix));
     } else if (!optional) {
       const remedy = `Create it, correct the path, or write ${quoted(`optional:${name}`)}.`;
       const fault = new MissingFileError(
@@ -81,6 +79,11 @@ export function withImports(
   }
   const above = namer < properties || own[namer] instanceof DotenvLayer ? namer + 1 : properties;
   return { layers: [...own.slice(0, above), ...imported, ...own.slice(above)], inputs, paths };
+}
+
+function folderLayer(parsed: ParsedFile, folder: string, prefix: string): Layer {
+  const origin = (name: string): string => join(folder, parsed.entries.get(name)!.file!);
+  return new NamedLayer(parsed, { source: "secrets", isSecret: true, origin }, prefix);
 }
 
 /** The list of the highest layer that has one, whether as one value or as `verano.import[0]` and so on. */

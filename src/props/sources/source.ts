@@ -1,7 +1,11 @@
 import type { VeranoError } from "../../errors/verano-error.js";
 import type { FileSet } from "./file-set.js";
 import type { ResourcesFolder } from "./resources-folder.js";
+import type { RemoteSource } from "./remote/remote-source.js";
+import type { RemoteValues } from "./remote/remote-values.js";
 import type { Table } from "../model/table.js";
+
+export type Remotes = ReadonlyMap<RemoteSource, RemoteValues>;
 
 /** What the sources of one load share. */
 export interface LoadState {
@@ -10,6 +14,8 @@ export interface LoadState {
   readonly redact: (text: string) => string;
   /** The resources folder of the `app` namespace, if it has one. */
   readonly folder?: ResourcesFolder | undefined;
+  /** The values to use of remote sources. One that is not among them gives its latest. */
+  readonly remotes?: Remotes | undefined;
   /** Collects faulty placeholders. Without it, the first is thrown. */
   readonly onFault?: ((fault: VeranoError) => void) | undefined;
 }
@@ -28,6 +34,8 @@ export interface LoadResult {
   readonly warnings?: readonly VeranoError[];
   /** The resources folder, if the source is the one that names it. */
   readonly folder?: ResourcesFolder;
+  /** The values of the remote sources that are in the table. */
+  readonly remotes?: Remotes;
   /** Whether the user asked for these to be watched. */
   readonly watched?: boolean;
 }

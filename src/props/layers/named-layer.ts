@@ -1,23 +1,37 @@
-import { join } from "node:path";
 import type { ParsedFile } from "../../files/parsed-file.js";
+import type { SourceKind } from "../model/source-kind.js";
 import { STEERING_KEYS } from "../model/steering-keys.js";
 import { flattened, isSystemVariable, variableName } from "../model/variable-names.js";
 import type { Setting } from "./layer.js";
 import { VariableLayer } from "./variable-layers.js";
 
-/** A folder of secrets. A key is served by the file of its own name, else by that of its variable, else by any spelling. */
-export class SecretsLayer extends VariableLayer {
-  protected readonly source = "secrets";
+/** Where the values of a `NamedLayer` come from. */
+export interface Store {
+  readonly source: SourceKind;
+  readonly isSecret: boolean;
+  origin(name: string): string;
+}
+
+/**
+ * A folder of secrets, or a remote source. A key is served by the value of its own name, else by that of its variable,
+ * else by one in any spelling.
+ */
+export class NamedLayer extends VariableLayer {
+  readonly tree: ParsedFile | undefined;
+  protected readonly source: SourceKind;
   readonly #entries: ParsedFile["entries"];
-  readonly #folder: string;
+  readonly #store: Store;
   /** The names as they are written, by their common names, both with the prefix and without it. */
   readonly #spelled = new Map<string, string>();
   readonly #variables: string[] = [];
 
-  constructor({ entries }: ParsedFile, folder: string, prefix: string) {
+  constructor(parsed: ParsedFile, store: Store, prefix: string) {
+    const { entries } = parsed;
     super(entries, "", () => true);
+    this.tree = parsed.emptyMaps && parsed;
+    this.source = store.source;
     this.#entries = entries;
-    this.#folder = folder;
+    this.#store = store;
     for (const name of [...entries.keys()].sort()) {
       const full = variableName(name);
       const short = prefix !== "" && full.startsWith(prefix) ? full.slice(prefix.length).replace(/^_+/, "") : full;
@@ -31,7 +45,7 @@ export class SecretsLayer extends VariableLayer {
 
   override find(key: string, variable: string): Setting | undefined {
     const setting = super.find(key, variable) ?? this.#inAnySpelling(key, variable);
-    return setting && { ...setting, secret: true };
+    return setting && this.#store.isSecret ? { ...setting, secret: true } : setting;
   }
 
   override variables(): Iterable<string> {
@@ -47,11 +61,11 @@ export class SecretsLayer extends VariableLayer {
   }
 
   *secrets(): Iterable<string> {
-    for (const { value } of this.#entries.values()) yield value;
+    if (this.#store.isSecret) for (const { value } of this.#entries.values()) yield value;
   }
 
   protected originOf(name: string): string {
-    return join(this.#folder, this.#entries.get(name)!.file!);
+    return this.#store.origin(name);
   }
 
   protected matchesExactName(): boolean {
@@ -59,7 +73,7 @@ export class SecretsLayer extends VariableLayer {
   }
 
   #inAnySpelling(key: string, variable: string): Setting | undefined {
-    // `${USER}` means the system's variable, even if there is a file `user`.
+    // `${USER}` means the system's variable, even if there is a value named `user`.
     if (STEERING_KEYS.has(variable) || isSystemVariable(key)) return undefined;
     const name = this.#spelled.get(flattened(variable));
     return name === undefined ? undefined : this.settingOf(name);
