@@ -15,6 +15,7 @@ export { VrAppContext } from "./context/vr-app-context.js";
 export type { AppContext, ComponentClass, ScopeOptions, Wire } from "./contracts/app-context.js";
 export type { Build, BuildTools } from "./contracts/build.js";
 export type { ComponentGraph, GraphNode } from "./contracts/component-graph.js";
+export type { Description } from "./contracts/description.js";
 export type { ContextEvents, InstanceInfo, ReloadReport } from "./contracts/events.js";
 export type { Health, Status } from "./contracts/status.js";
 export { type ErrorCode, VeranoError } from "./errors/verano-error.js";

@@ -14,7 +14,7 @@ const EXPORTS = {
       AppProps CliProps QualifiersProps MapProps RefreshableProps remoteProps AppPropsOf CliPropsOf QualifiersPropsOf Secret
       VrAppContext VeranoError`),
     types: names(`
-      AppContext AppPropsOptions RemoteProps RemotePropsOptions Build BuildTools ComponentClass ComponentGraph ContextEvents ContextOptions ErrorCode GraphNode Health InstanceInfo
+      AppContext AppPropsOptions RemoteProps RemotePropsOptions Build BuildTools ComponentClass ComponentGraph ContextEvents ContextOptions Description ErrorCode GraphNode Health InstanceInfo
       Props PropsView ReloadReport ScopeOptions Status Wire`),
   },
   "verano/testing": { values: names("TestContext"), types: names("TestChange TestOptions") },

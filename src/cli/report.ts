@@ -1,6 +1,7 @@
 import type { ComponentGraph, Lifetime } from "../contracts/component-graph.js";
 import { textOf } from "../errors/thrown.js";
 import { type ErrorCode, VeranoError } from "../errors/verano-error.js";
+import type { ListedProperty } from "../props/reads/listing.js";
 
 export interface Fault {
   readonly severity: "error" | "warning";
@@ -46,14 +47,7 @@ export interface Explanation {
   readonly canary?: ExplainedCanary;
 }
 
-export interface Property {
-  readonly key: string;
-  readonly value: string;
-  readonly origin: string;
-  readonly overrides: readonly { readonly value: string; readonly origin: string }[];
-  /** For an item of a list that a higher layer replaces: where that is set. */
-  readonly droppedBy?: string;
-}
+export type Property = ListedProperty;
 
 /** What a command found, as plain data with its secrets masked. */
 export interface Report {

@@ -4,10 +4,12 @@ import { Registry, REGISTRY, requireEvictable } from "../components/registry.js"
 import { construct, overrides, type VrComponent } from "../components/vr-component.js";
 import type { AppContext, ComponentClass, ScopeOptions } from "../contracts/app-context.js";
 import type { ComponentGraph } from "../contracts/component-graph.js";
+import type { Description } from "../contracts/description.js";
 import type { ContextEvents, ReloadReport } from "../contracts/events.js";
 import type { Health, Status } from "../contracts/status.js";
 import { Doubts } from "../doubts/doubts.js";
 import { metComponents } from "../doubts/evidence.js";
+import type { KeysRead } from "../doubts/keys-read.js";
 import { badArgument } from "../errors/arguments.js";
 import { markAsOurs } from "../errors/copies.js";
 import { LONGEST_WAIT } from "../errors/option-rules.js";
@@ -20,6 +22,7 @@ import { Configuration } from "../props/configuration.js";
 import type { Props } from "../props/model/props.js";
 import type { StandIn } from "../props/sources/stand-in.js";
 import { PropsView } from "../props/views/props-view.js";
+import { describe } from "./description.js";
 import { Events } from "./events.js";
 import { RELOADER, STAND_IN } from "./internals.js";
 import {
@@ -46,6 +49,8 @@ export class VrAppContext implements AppContext {
   readonly #views = new Map<string, PropsView>();
   readonly #events: Events;
   readonly #graph: Graph;
+  readonly #configuration: Configuration;
+  readonly #keysRead: KeysRead;
   readonly #registry: Registry;
   readonly #reloader: Reloader;
   readonly #leaveSignals: (() => void) | undefined;
@@ -73,6 +78,8 @@ export class VrAppContext implements AppContext {
       () => (this.#graph.isStarting() && this.#graph.isOpen() ? undefined : this.#graph.snapshot()),
       (warning) => this.#events.emit("warning", warning),
     );
+    this.#configuration = configuration;
+    this.#keysRead = doubts.keys;
     doubts.first(snapshot, isArguments(source) ? [] : idleOptions(options));
     configuration.publish(snapshot);
 
@@ -170,6 +177,10 @@ export class VrAppContext implements AppContext {
 
   graph(): ComponentGraph {
     return this.#graph.describe();
+  }
+
+  describe(): Description {
+    return describe(this.#configuration, this.#registry, this.#keysRead);
   }
 
   on<Event extends keyof ContextEvents>(

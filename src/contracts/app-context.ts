@@ -1,5 +1,6 @@
 import type { PropsView } from "../props/views/props-view.js";
 import type { ComponentGraph } from "./component-graph.js";
+import type { Description } from "./description.js";
 import type { ContextEvents, ReloadReport } from "./events.js";
 import type { Health, Status } from "./status.js";
 
@@ -78,6 +79,8 @@ export interface AppContext extends AsyncDisposable {
   settled(): Promise<void>;
   /** What is built, as the caller sees it. */
   graph(): ComponentGraph;
+  /** The published properties, masked, and the components in use. It builds nothing, and is no read: no swap is refused for it. */
+  describe(): Description;
   /** Adds a listener, and returns a function that removes it. */
   on<Event extends keyof ContextEvents>(event: Event, listener: (payload: ContextEvents[Event]) => unknown): () => void;
   /** Stops watching, runs every `onStop`, waits for open scopes, and closes everything, dependents first. */

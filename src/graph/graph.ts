@@ -17,6 +17,7 @@ import { singletonOf } from "./model/node.js";
 import type { Phase } from "./model/phase.js";
 import type { Place } from "./model/place.js";
 import type { Settings, Witness } from "./model/settings.js";
+import { type Usage, usageOf } from "./reporting/usage.js";
 import type { Scopes } from "./scopes/scopes.js";
 import type { Mark } from "./swapping/change.js";
 import type { SwapRequest, SwapResult } from "./types.js";
@@ -198,6 +199,11 @@ export class Graph {
   describe(): ComponentGraph {
     if (this.phase.now === "closed") throw this.phase.closedError("graph() was called");
     return this.parts.description(this.parts.tracker.place());
+  }
+
+  /** @internal */
+  usage(met: readonly Declaration[]): Usage {
+    return usageOf(this.parts.catalog, this.parts.properties, this.snapshot().table("app"), met);
   }
 
   /** Throws inside a factory, a wire or a hook, where `call` would wait for the code that called it and never end. */

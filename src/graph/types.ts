@@ -6,6 +6,7 @@ export { type Outcome, givenOutcome } from "./model/outcome.js";
 export type { Place } from "./model/place.js";
 export type { GivenValues, Scope } from "./model/scope.js";
 export type { Observer, Reviewer, Settings, Witness } from "./model/settings.js";
+export type { Use } from "./reporting/usage.js";
 export type { Mark, SwapRequest } from "./swapping/change.js";
 export type { SwapResult } from "./swapping/swap.js";
 export { noHandle } from "./building/build-errors.js";

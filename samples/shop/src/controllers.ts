@@ -1,3 +1,4 @@
+import { createHash, timingSafeEqual } from "node:crypto";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import type { Logger } from "pino";
 import { z } from "zod";
@@ -98,6 +99,7 @@ export class ReceiptController implements Controller {
 export interface Vitals {
   health(): Promise<{ readonly ok: boolean }>;
   status(): object;
+  describe(): object;
 }
 
 /** The routes for a load balancer and for operators. */
@@ -115,6 +117,37 @@ export class VitalsController implements Controller {
     });
     server.get("/status", () => this.vitals.status());
   }
+}
+
+/** The operator's page. It is there only while a token is set, and only for those who send that token. */
+export class OperatorController implements Controller {
+  private readonly vitals: Vitals;
+  private readonly token: () => string;
+
+  constructor(vitals: Vitals, token: () => string) {
+    this.vitals = vitals;
+    this.token = token;
+  }
+
+  route(server: FastifyInstance): void {
+    server.get("/operator", (request, reply) => {
+      const token = this.token();
+      if (token === "") return reply.callNotFound();
+      if (!isSameText(request.headers.authorization ?? "", `Bearer ${token}`)) {
+        reply.header("www-authenticate", "Bearer");
+        throw new Refusal(401, "authorization: expected Bearer and the value of operator.token");
+      }
+      return reply
+        .header("cache-control", "no-store")
+        .send({ ...this.vitals.describe(), status: this.vitals.status() });
+    });
+  }
+}
+
+/** Compares digests, so that the time it takes tells nothing of either text. */
+function isSameText(a: string, b: string): boolean {
+  const digest = (text: string) => createHash("sha256").update(text).digest();
+  return timingSafeEqual(digest(a), digest(b));
 }
 
 /** A query parameter that may be left out or blank. */

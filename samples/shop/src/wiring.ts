@@ -16,7 +16,13 @@ import {
   VrInstance,
 } from "verano";
 import { fastifyScope, stopServer } from "verano/web";
-import { type Controller, OrderController, ReceiptController, VitalsController } from "./controllers.ts";
+import {
+  type Controller,
+  OperatorController,
+  OrderController,
+  ReceiptController,
+  VitalsController,
+} from "./controllers.ts";
 import { type Database, openEmbedded, openPool } from "./databases.ts";
 import { Orders } from "./orders.ts";
 import { ClearancePricing, type Pricing, RegularPricing, SalePricing } from "./pricing.ts";
@@ -68,6 +74,9 @@ export class SerializerComponent extends singleton<Serializer>(
 /** The property `revision`, less the characters that a header cannot hold. */
 export class RevisionComponent extends singleton(({ props }) => props.value("revision", "0").replace(/[^ -~]/g, "?")) {}
 
+/** Empty if there is none, which turns the operator's page off. */
+export class OperatorTokenComponent extends singleton(({ props }) => props.secret("operator.token", "")) {}
+
 /** The server gives it to each request's scope. */
 export class RequestIdComponent extends scoped<string>() {}
 
@@ -79,11 +88,13 @@ export class ControllerComponent extends VrComponent<Controller> {
     const pricing = () => context.get(PricingComponent);
     const serializer = () => context.get(SerializerComponent);
     const requestId = () => context.get(RequestIdComponent);
+    const operatorToken = () => context.get(OperatorTokenComponent).reveal();
     super(
       context,
       new VrInstance(() => new OrderController(orders, pricing, serializer, requestId, context.get(LoggerComponent))),
       new VrInstance(() => new ReceiptController(orders)),
       new VrInstance(() => new VitalsController(context)),
+      new VrInstance(() => new OperatorController(context, operatorToken)),
     );
   }
 }

@@ -27,6 +27,7 @@ export class RecordingTable implements TrackedTable {
     private readonly reader: Reader | undefined,
     private readonly call?: Read["call"],
     private readonly keys?: KeyLog,
+    private readonly log?: Pick<KeyLog, "add">,
   ) {
     this.untracked = snapshot.table(namespace);
   }
@@ -37,6 +38,7 @@ export class RecordingTable implements TrackedTable {
     if (answer === undefined) this.missed = true;
     this.lastKey = key;
     this.keys?.add(key, answer !== undefined);
+    this.log?.add(key, answer !== undefined);
     this.reader?.record({ namespace, key, question: undefined, id: undefined, answer, call });
     return answer;
   }
