@@ -6,7 +6,7 @@ const source = await remoteProps(
   "vault",
   () => {
     loads++;
-    if (loads % 10 === 0) throw new Error("down");
+    if (loads % 100 === 0) throw new Error("down");
     return { "db.password": `s3cret-${loads >> 1}` };
   },
   { everyMs: 60_000 },

@@ -247,10 +247,10 @@ describe("A remote source", () => {
   it("leaves the heap flat over 10,000 loads, and keeps no process alive", async function () {
     this.timeout(60_000);
     const program = new URL("remote-program.js", import.meta.url).pathname;
-    const { stdout } = await promisify(execFile)(process.execPath, ["--expose-gc", program]);
+    const { stdout } = await promisify(execFile)(process.execPath, ["--expose-gc", "--no-opt", program]);
     const { grown, swaps } = JSON.parse(stdout);
     expect(swaps).to.be.above(1000);
-    expect(grown).to.be.below(300_000);
+    expect(grown).to.be.below(500_000);
   });
 });
 

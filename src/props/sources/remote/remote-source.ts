@@ -14,7 +14,7 @@ import { Redaction } from "../../secrets/redaction.js";
 import { RemoteValues } from "./remote-values.js";
 import { type Load, TimedLoad } from "./timed-load.js";
 
-/** Each wait is up to this share shorter or longer, so that the members of a fleet do not all ask at once. */
+/** A source's waits are up to this share shorter or longer, so that the members of a fleet do not all ask at once. */
 const JITTER = 0.1;
 
 /** A context that uses a source. */
@@ -47,6 +47,8 @@ export class RemoteSource {
   readonly #subscribers = new Set<Subscriber>();
   /** Loads and timers run in the place where the source was made, so that they belong to no request. */
   readonly #home = new (process.getBuiltinModule("node:async_hooks").AsyncResource)("verano.remote");
+  /** Drawn once, because Node keeps a list for each length of a cleared timer until that time has passed. */
+  readonly #pace = 1 + JITTER * (2 * Math.random() - 1);
   #latest: RemoteValues | undefined;
   #loadedAt = 0;
   #error: VeranoError | undefined;
@@ -150,7 +152,7 @@ export class RemoteSource {
     const { everyMs } = this.#settings;
     clearTimeout(this.#timer);
     if (everyMs === undefined || this.#subscribers.size === 0 || this.#running || this.#next) return;
-    const ms = Math.min((this.#retryMs ?? everyMs) * (1 + JITTER * (2 * Math.random() - 1)), LONGEST_WAIT);
+    const ms = Math.min((this.#retryMs ?? everyMs) * this.#pace, LONGEST_WAIT);
     const poll = (): void => void this.#loadNow(true).catch(ignore);
     this.#timer = this.#home.runInAsyncScope(() => setTimeout(poll, ms).unref());
   }
