@@ -7,7 +7,7 @@ const source = await remoteProps(
   () => {
     loads++;
     if (loads % 100 === 0) throw new Error("down");
-    return { "db.password": `s3cret-${loads >> 1}` };
+    return { "db.password": `s3cret-${(loads >> 2) % 50}` };
   },
   { everyMs: 60_000 },
 );
@@ -23,7 +23,7 @@ async function heapAfter(count) {
   return process.memoryUsage().heapUsed;
 }
 
-// By then the memory of earlier secrets, which is bounded, is full.
-const before = await heapAfter(5000);
+// By then the code is compiled, and every secret of the cycle is remembered for masking.
+const before = await heapAfter(2000);
 const grown = (await heapAfter(10_000)) - before;
 console.log(JSON.stringify({ grown, swaps: context.status().generation }));
