@@ -43,9 +43,9 @@ export class Reloader {
   ) {
     this.probation = new Probation(graph, {
       restored: (earlier) => configuration.publish(earlier),
-      cleared: () => {
-        this.retryRefused();
-        for (const follower of this.followers.values()) follower.offerAgain();
+      cleared: (sources, areFilesDue) => {
+        if (areFilesDue || this.refused) this.swap(FIRST_RETRY_MS);
+        for (const source of sources) this.followers.get(source)?.offerAgain();
       },
       withRemotes: (earlier, remotes) => configuration.withRemotes(earlier, remotes),
       newer: () => this.newer(),

@@ -1,7 +1,14 @@
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
+import type { RemoteSource } from "../../props/sources/remote/remote-source.js";
 import { located } from "../../props/values/property-errors.js";
 
 const MOST_NAMED = 10;
+
+/** The remote sources that have other values in the second snapshot. */
+export function changedSources(from: Snapshot, to: Snapshot): RemoteSource[] {
+  const before = from.remotes();
+  return [...to.remotes()].filter(([source, values]) => before.get(source) !== values).map(([source]) => source);
+}
 
 /** How a configuration differs from the last one that passed. */
 export class Edit {
@@ -31,11 +38,8 @@ export class Edit {
   }
 
   /** The remote sources whose values it changed. */
-  sources(): string[] {
-    const before = this.passed.remotes();
-    return [...this.edited.remotes()]
-      .filter(([source, values]) => before.get(source) !== values)
-      .map(([{ name }]) => name);
+  sources(): RemoteSource[] {
+    return changedSources(this.passed, this.edited);
   }
 
   /** Whether each key that it changed has its edited value in the snapshot. */

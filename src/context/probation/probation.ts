@@ -8,19 +8,20 @@ import type { Declaration, Mark, SwapRequest } from "../../graph/types.js";
 import { PROBATION_KEY } from "../../props/model/steering-keys.js";
 import type { Table } from "../../props/model/table.js";
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
+import type { RemoteSource } from "../../props/sources/remote/remote-source.js";
 import type { Remotes } from "../../props/sources/source.js";
 import { invalidProperty } from "../../props/values/property-errors.js";
 import { DURATION } from "../../props/values/value-types.js";
 import type { RequestCounts } from "../../requests/counts.js";
 import type { Tally } from "../../requests/tally.js";
-import { Edit } from "./edit.js";
+import { changedSources, Edit } from "./edit.js";
 import { Watch } from "./watch.js";
 
 const WAYS_ON =
   "Verano writes no file, so correct the edit. To apply it as it is, call reload() or restart the process.";
 
 function waysOn(edit: Edit, ofFiles: Edit | undefined): string {
-  const names = edit.sources().map((name) => quoted(name));
+  const names = edit.sources().map(({ name }) => quoted(name));
   const ofRemotes = `The new values of ${names.join(" and ")} are set aside until they change. To apply them as they are, call the source's refresh().`;
   return [...(ofFiles ? [WAYS_ON] : []), ...(names.length > 0 ? [ofRemotes] : [])].join(" ");
 }
@@ -43,6 +44,12 @@ function settingOf(table: Table): string | undefined {
   }
 }
 
+/** What reverts have set aside that are not known to have helped yet. */
+interface SetAside {
+  readonly ofFiles: Edit | undefined;
+  readonly sources: ReadonlySet<RemoteSource>;
+}
+
 /** An edit that has not passed yet. A further edit joins it. */
 interface Case {
   edit: Edit;
@@ -54,6 +61,8 @@ interface Case {
   readonly swaps: number[];
   /** The components whose `onStart` was failing already. Every swap tries those again. */
   readonly excused: readonly Declaration[];
+  /** By its own revert, and by any whose check it has cut short. What earlier reverts have set aside stays so. */
+  setAside: SetAside;
   /** Set once the edit is reverted: the properties to go back to if that does not help. */
   again?: Snapshot;
 }
@@ -62,8 +71,8 @@ interface Case {
 export interface Loader {
   /** Hears that a swap of the probation has published properties that were not just loaded. */
   restored(snapshot: Snapshot): void;
-  /** Hears that a revert has not helped, so that no files or remote values are held back for it any longer. */
-  cleared(): void;
+  /** Hears that a revert has not helped, so that the latest values of these sources are due, and perhaps the files. */
+  cleared(sources: Iterable<RemoteSource>, areFilesDue: boolean): void;
   withRemotes(snapshot: Snapshot, remotes: Remotes): Snapshot;
   /** Makes a function that gives the properties of a watched edit that is waiting for its turn. */
   newer(): () => Snapshot | undefined;
@@ -144,6 +153,7 @@ export class Probation {
             forgetRequests: requests.mark(),
             swaps: [],
             excused: this.before.excused,
+            setAside: open?.setAside ?? { ofFiles: undefined, sources: new Set<RemoteSource>() },
           };
     next.edit = next.edit.plus(snapshot, changed);
     next.swaps.push(this.graph.generations().current);
@@ -183,6 +193,10 @@ export class Probation {
     const onPublished = (): void => {
       open.forgetRequests();
       this.reverted = ofFiles ?? this.reverted;
+      open.setAside = {
+        ofFiles: ofFiles ?? open.setAside.ofFiles,
+        sources: new Set([...open.setAside.sources, ...edit.sources()]),
+      };
       open.again = edit.edited;
       open.swaps.push(this.graph.generations().current);
       this.watch = new Watch(this.requests, baseline, ms, ms / 2, (isOver) => this.judgeRevert(open, isOver));
@@ -211,16 +225,21 @@ export class Probation {
   }
 
   private judgeRevert(open: Case, isOver: boolean): void {
-    const { edit } = open;
+    const { edit, setAside } = open;
     const why = this.objection(open);
     if (why === undefined) return isOver ? this.end() : undefined;
+    // The swap to the edit also replaces any values that have come since, and that changed no property.
+    const sources = new Set([...setAside.sources, ...changedSources(this.graph.snapshot(), open.again!)]);
     const conclude = (outcome: string): void => {
       this.end();
-      this.reverted = undefined;
+      const released = this.reverted === setAside.ofFiles ? this.reverted : undefined;
+      if (released !== undefined) this.reverted = undefined;
       this.warn(
         `Reverting the ${edit.describe()} did not help: ${why}\nLook for another cause, such as an outage. ${outcome}`,
       );
-      this.loader.cleared();
+      // An edit of the files whose check this case has cut short is no part of what is applied again.
+      const areFilesDue = released !== undefined && released.passed !== edit.passed;
+      this.loader.cleared(sources, areFilesDue);
     };
     this.restore(
       open.again!,
