@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { remoteProps, singleton, VrAppContext } from "../../src/index.js";
-import { closedAfterTest, nextEvent, tempFolder } from "../support/worlds.js";
+import { closedAfterTest, eventsOf, nextEvent, tempFolder } from "../support/worlds.js";
 
 const file = (mode) => `verano.probation=400ms\nmode=${mode}`;
 
@@ -23,6 +23,7 @@ async function world() {
   };
   serve(false);
   return {
+    context,
     db,
     rotate(next) {
       password = next;
@@ -67,6 +68,16 @@ describe("A revert that does not help, in a context with a remote source,", () =
     await rotate("second");
     await failUntil("warning");
     expect(db()).to.equal("a second");
+  });
+
+  it("does not apply values again that the store has given up meanwhile", async () => {
+    const { context, db, rotate, failUntil } = await world();
+    await rotate("second");
+    await failUntil("reloadFailed");
+    await rotate("first");
+    const swaps = eventsOf(context, "reloaded");
+    await failUntil("warning");
+    expect([db(), swaps]).to.eql(["a first", []]);
   });
 
   it("brings back an edit of the files whose check new remote values have cut short", async () => {

@@ -4,12 +4,6 @@ import { located } from "../../props/values/property-errors.js";
 
 const MOST_NAMED = 10;
 
-/** The remote sources that have other values in the second snapshot. */
-export function changedSources(from: Snapshot, to: Snapshot): RemoteSource[] {
-  const before = from.remotes();
-  return [...to.remotes()].filter(([source, values]) => before.get(source) !== values).map(([source]) => source);
-}
-
 /** How a configuration differs from the last one that passed. */
 export class Edit {
   /** The namespace and the key of each value that differs. */
@@ -39,7 +33,10 @@ export class Edit {
 
   /** The remote sources whose values it changed. */
   sources(): RemoteSource[] {
-    return changedSources(this.passed, this.edited);
+    const before = this.passed.remotes();
+    return [...this.edited.remotes()]
+      .filter(([source, values]) => before.get(source) !== values)
+      .map(([source]) => source);
   }
 
   /** Whether each key that it changed has its edited value in the snapshot. */

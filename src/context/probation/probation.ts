@@ -14,7 +14,7 @@ import { invalidProperty } from "../../props/values/property-errors.js";
 import { DURATION } from "../../props/values/value-types.js";
 import type { RequestCounts } from "../../requests/counts.js";
 import type { Tally } from "../../requests/tally.js";
-import { changedSources, Edit } from "./edit.js";
+import { Edit } from "./edit.js";
 import { Watch } from "./watch.js";
 
 const WAYS_ON =
@@ -228,8 +228,6 @@ export class Probation {
     const { edit, setAside } = open;
     const why = this.objection(open);
     if (why === undefined) return isOver ? this.end() : undefined;
-    // The swap to the edit also replaces any values that have come since, and that changed no property.
-    const sources = new Set([...setAside.sources, ...changedSources(this.graph.snapshot(), open.again!)]);
     const conclude = (outcome: string): void => {
       this.end();
       const released = this.reverted === setAside.ofFiles ? this.reverted : undefined;
@@ -239,14 +237,31 @@ export class Probation {
       );
       // An edit of the files whose check this case has cut short is no part of what is applied again.
       const areFilesDue = released !== undefined && released.passed !== edit.passed;
-      this.loader.cleared(sources, areFilesDue);
+      this.loader.cleared(setAside.sources, areFilesDue);
     };
+    const target = this.withoutOutdated(open.again!);
+    if (target !== open.again && target.changesSince(this.graph.snapshot()).size === 0)
+      return conclude("The store no longer has the edit, so it is not applied again.");
     this.restore(
-      open.again!,
+      target,
       {},
       () => conclude("The edit is applied again, for good."),
       ({ message }) => conclude(`The swap that would apply the edit again was refused: ${message}`),
     );
+  }
+
+  /** A store may have gone back to the values that are published now. Those then stay. */
+  private withoutOutdated(target: Snapshot): Snapshot {
+    const remotes = target.remotes();
+    const current = [...this.graph.snapshot().remotes()].filter(
+      ([source, values]) => source.latest().equals(values) && remotes.get(source) !== values,
+    );
+    try {
+      return current.length === 0 ? target : this.loader.withRemotes(target, new Map(current));
+    } catch {
+      // The edited files cannot be loaded with those values, which the source's own swap will report.
+      return target;
+    }
   }
 
   /** Swaps to earlier properties, unless a further edit comes first. */
