@@ -95,6 +95,10 @@ describe("A remote source", () => {
     expect(error.message).to.include('"vault"').and.include("pg://u:***@h");
   });
 
+  it("keeps no cause that quotes a malformed answer", async () => {
+    expect(inspect(await rejection(remoteProps("vault", () => JSON.parse("t0ps3cret"))))).not.to.include("t0ps3cret");
+  });
+
   it("swaps for changed values, with no watcher, and reads no edited file on the way", async () => {
     const { context, db, rotate, save, swaps, polls } = await world({ options: { everyMs: 2 } });
     await polls(3);

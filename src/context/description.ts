@@ -2,7 +2,6 @@ import type { Registry } from "../components/registry.js";
 import type { DescribedComponent, DescribedProperty, Description } from "../contracts/description.js";
 import type { KeysRead } from "../doubts/keys-read.js";
 import type { Use } from "../graph/types.js";
-import type { Configuration } from "../props/configuration.js";
 import type { Table } from "../props/model/table.js";
 import { commonName } from "../props/model/variable-names.js";
 import { listProperties } from "../props/reads/listing.js";
@@ -11,31 +10,26 @@ import { groupBy } from "../props/views/bound-entries.js";
 import type { Candidates } from "../wires/candidates.js";
 
 /** It looks at the published table itself, and through no view, so none of this is a read. */
-export function describe({ profiles, namespaces }: Configuration, registry: Registry, read: KeysRead): Description {
+export function describe(profiles: readonly string[], registry: Registry, read: KeysRead): Description {
   const { graph } = registry;
   const met = registry.selectors().map((selector) => selector.registration().declaration);
   return graph.outside(() => {
     const { uses, otherKeys } = graph.usage(met);
     return {
       profiles: [...profiles],
-      properties: propertiesOf(graph.snapshot(), namespaces, uses, [...read.set, ...read.unset, ...otherKeys]),
+      properties: propertiesOf(graph.snapshot(), uses, [...read.set, ...read.unset, ...otherKeys]),
       components: componentsOf(uses),
     };
   });
 }
 
-function propertiesOf(
-  snapshot: Snapshot,
-  namespaces: readonly string[],
-  uses: readonly Use[],
-  otherKeys: readonly string[],
-): DescribedProperty[] {
+function propertiesOf(snapshot: Snapshot, uses: readonly Use[], otherKeys: readonly string[]): DescribedProperty[] {
   const table = snapshot.table("app");
   const reads = uses.flatMap(({ declaration, keys }) => keys.map((key) => ({ key, reader: declaration.name })));
   const asked = new Set([...otherKeys, ...reads.map(({ key }) => key)]);
   const shown = [...asked].filter((key) => !isOtherFormOfList(table, key, asked));
   const keys = [...new Set([...table.keys(), ...shown])].sort();
-  const listed = new Map(listProperties(snapshot, namespaces, keys).map((property) => [property.key, property]));
+  const listed = new Map(listProperties(snapshot, keys).map((property) => [property.key, property]));
   const readsBySetting = groupBy(reads, ({ key }) => settingOf(table, key));
   return keys.map((key) => {
     const readers = readsBySetting.get(settingOf(table, key))?.map(({ reader }) => reader);

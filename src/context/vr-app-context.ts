@@ -49,7 +49,6 @@ export class VrAppContext implements AppContext {
   readonly #views = new Map<string, PropsView>();
   readonly #events: Events;
   readonly #graph: Graph;
-  readonly #configuration: Configuration;
   readonly #keysRead: KeysRead;
   readonly #registry: Registry;
   readonly #reloader: Reloader;
@@ -78,7 +77,6 @@ export class VrAppContext implements AppContext {
       () => (this.#graph.isStarting() && this.#graph.isOpen() ? undefined : this.#graph.snapshot()),
       (warning) => this.#events.emit("warning", warning),
     );
-    this.#configuration = configuration;
     this.#keysRead = doubts.keys;
     doubts.first(snapshot, isArguments(source) ? [] : idleOptions(options));
     configuration.publish(snapshot);
@@ -180,7 +178,7 @@ export class VrAppContext implements AppContext {
   }
 
   describe(): Description {
-    return describe(this.#configuration, this.#registry, this.#keysRead);
+    return describe(this.profiles, this.#registry, this.#keysRead);
   }
 
   on<Event extends keyof ContextEvents>(

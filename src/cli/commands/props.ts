@@ -4,5 +4,5 @@ import type { Property } from "../report.js";
 
 /** Every key of the files and the command line, in alphabetical order. */
 export function props({ snapshot }: Application): Property[] {
-  return listProperties(snapshot, ["app", "cli"], [...snapshot.table("app").keys()].sort());
+  return listProperties(snapshot, [...snapshot.table("app").keys()].sort());
 }

@@ -4,7 +4,7 @@ import { maskClearSecrets } from "../secrets/clear-secrets.js";
 import { isMarkedSecret } from "../secrets/redaction.js";
 import { memoryOf } from "../secrets/secret-memory.js";
 import { MASK } from "../secrets/secret.js";
-import { redactionOf, type Snapshot } from "../snapshots/snapshot.js";
+import type { Snapshot } from "../snapshots/snapshot.js";
 import { replacedLists } from "../values/dropped-items.js";
 
 /** A key that is set, as it may be shown to people. */
@@ -18,15 +18,8 @@ export interface ListedProperty {
   readonly droppedBy?: string;
 }
 
-/**
- * @internal Those of the keys that `app` sets, in the given order, with the secrets of the namespaces masked. Nothing is
- * recorded.
- */
-export function listProperties(
-  snapshot: Snapshot,
-  namespaces: readonly string[],
-  keys: readonly string[],
-): ListedProperty[] {
+/** @internal Those of the keys that `app` sets, in the given order, with secrets masked. Nothing is recorded. */
+export function listProperties(snapshot: Snapshot, keys: readonly string[]): ListedProperty[] {
   const table = snapshot.table("app");
   const droppedBy = new Map(
     replacedLists(table).flatMap(({ by, dropped }) => dropped.map((key) => [key, table.origin(by)!] as const)),
@@ -34,14 +27,10 @@ export function listProperties(
   // `secret("db.pin")` may have got its value from what is listed as `DB_PIN`.
   const readAsSecrets = new Set(memoryOf(table)?.keys.all().map(commonName));
   const setKeys = keys.filter((key) => table.get(key) !== undefined);
-  const loaded = namespaces.flatMap((name) => (snapshot.loaded(name) ? [[name, snapshot.loaded(name)!] as const] : []));
-  // For a user's own Props, `snapshot.redact` would search all keys for secrets again at each value.
-  const redaction = redactionOf(new Map(loaded));
-  const rotated = memoryOf(table)?.rotated.all();
+  const redact = snapshot.redactor();
   return setKeys.map((key) => {
     const isSecret = isMarkedSecret(table, key) || readAsSecrets.has(commonName(key));
-    const shown = (value: string): string =>
-      value !== "" && isSecret ? MASK : redaction.apply(maskClearSecrets(key, value), rotated);
+    const shown = (value: string): string => (value !== "" && isSecret ? MASK : redact(maskClearSecrets(key, value)));
     const losers = table instanceof LayeredTable ? table.settings(key).slice(1) : [];
     const overrides = losers.map(({ value, origin }) => ({ value: shown(value), origin }));
     const property = { key, value: shown(table.get(key)!), origin: table.origin(key)!, overrides };

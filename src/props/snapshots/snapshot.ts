@@ -88,7 +88,14 @@ export class Snapshot {
    * read, and those that earlier reloads have replaced, are masked too.
    */
   redact(text: string): string {
-    return this.#secrets().apply(text, this.#memory.rotated.all());
+    return this.redactor()(text);
+  }
+
+  /** `redact` for many texts in a row. For a user's own `Props`, it searches for the secrets only once. */
+  redactor(): (text: string) => string {
+    const secrets = this.#secrets();
+    const rotated = this.#memory.rotated.all();
+    return (text) => secrets.apply(text, rotated);
   }
 
   #secrets(): Redaction {

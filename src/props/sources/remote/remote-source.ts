@@ -158,13 +158,14 @@ export class RemoteSource {
   }
 
   #failure(cause: unknown): VeranoError {
-    // The message of JSON.parse quotes the answer, whose secrets are not known yet.
-    const text = isErrorOf(SyntaxError, cause)
-      ? "It threw a SyntaxError, whose message may quote a secret; see this error's cause."
+    // The message of JSON.parse quotes the answer, whose secrets are not known yet. Node prints a cause too.
+    const mayQuote = isErrorOf(SyntaxError, cause);
+    const text = mayQuote
+      ? "It threw a SyntaxError, as JSON.parse does. That is not shown, because it may quote a secret."
       : textOf(cause, (raw) => this.#redact(raw));
     const outcome = this.#latest === undefined ? "" : " Its last values stay in use.";
     const message = `The remote source ${quoted(this.name)} could not be loaded: ${text}\nCheck the store, and the function that reads it.${outcome}`;
-    return new VeranoError("UNREACHABLE", message, { cause });
+    return new VeranoError("UNREACHABLE", message, mayQuote ? {} : { cause });
   }
 
   /** The store's own credentials are usually in the environment. */
