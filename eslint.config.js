@@ -50,7 +50,7 @@ const ROOMS = {
     "tracking",
     "model",
   ],
-  "src/fleet": ["*.ts", "joining", "rules etcd releases", "model"],
+  "src/fleet": ["*.ts", "joining", "stores", "rules etcd postgres releases", "model"],
   "src/props": ["*.ts", "reads", "views", "snapshots", "sources", "layers", "values", "secrets", "model"],
 };
 

@@ -6,6 +6,7 @@ const MOST_OPERATIONS = 128;
 
 /** What etcd is to a fleet, in memory. With `realClock(false)` it serves specs that run in real time. */
 export class MemoryStore implements Store {
+  readonly name = "etcd";
   readonly entries = new Map<string, Entry>();
   /** While this is set, every call rejects with `UNREACHABLE`, and no hint is given. Leases still expire. */
   isDown = false;

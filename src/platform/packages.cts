@@ -1,8 +1,9 @@
-// Third-party parsers, each loaded at its first need. This file is CommonJS because only `require` is synchronous and
+// Third-party packages, each loaded at its first need. This file is CommonJS because only `require` is synchronous and
 // still followed by bundlers and file tracers. A load that fails throws, and the next call tries again.
 /* eslint-disable @typescript-eslint/no-require-imports */
 import type * as Dotenv from "dotenv";
 import type * as Xml from "fast-xml-parser";
+import type * as Pg from "pg";
 import type * as Properties from "properties-file/parser";
 import type * as Yaml from "yaml";
 
@@ -44,6 +45,15 @@ export const yaml = once<typeof Yaml>(() => {
     return typeof __webpack_require__ === "function" ? __non_webpack_require__("yaml") : require("yaml");
   } catch (error) {
     return besideProgram("yaml", error);
+  }
+});
+
+/** An optional peer. It is found at run time, so that the bundle of a program that does not use it is spared its weight. */
+export const pg = once<typeof Pg>(() => {
+  try {
+    return process.getBuiltinModule("node:module").createRequire(__filename)("pg");
+  } catch (error) {
+    return besideProgram("pg", error);
   }
 });
 

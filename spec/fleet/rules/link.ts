@@ -23,6 +23,7 @@ export function isWrite(request: Request): boolean {
 
 /** All that one process has of the world: its way to the store, and its timers. So it can be cut off, frozen or killed. */
 export class Link implements Store, Clock {
+  readonly name = "etcd";
   readonly requests: Request[] = [];
   fate: (request: Request) => Fate = () => DELIVERED;
   /** How long a hint takes; `undefined` loses it. */

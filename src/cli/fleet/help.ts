@@ -11,7 +11,7 @@ const PUSH_OPTIONS = [
   "--timeout=TIME     the longest that a member may take for a step (default: 90s)",
   "--tolerate=N|N%    how many members may be dead or silent (default: 0)",
   "--dry-run          stop after the rehearsal",
-  "--allow-secrets    push secrets that are written out; etcd keeps them in the clear",
+  "--allow-secrets    push secrets that are written out; the store keeps them in the clear",
   "--allow-unapplied  push a release that would leave a pinned object stale",
   "--force            end any rollout, and make the release stable with no rehearsal or wave",
 ];
@@ -38,6 +38,7 @@ const COMMANDS: Readonly<Record<FleetCommand, { usage: string; does: string; opt
     does: "Write the files of the stable release, to edit and push again.",
     options: ["--force            overwrite files"],
   },
+  schema: { usage: "schema", does: "Print the SQL of the tables in PostgreSQL, for a role that may not create them." },
 };
 
 const SHARED = [
@@ -59,7 +60,8 @@ export function fleetHelp(command: FleetCommand | undefined): string {
     ...(command ? [] : section("Options of push and rollback", PUSH_OPTIONS)),
     ...(command ? [] : section("Options of status", COMMANDS.status.options)),
     ...(command ? [] : section("Options of pull", COMMANDS.pull.options)),
-    "\nCredentials come from VERANO_ETCD_USER and VERANO_ETCD_PASSWORD, and from the files",
+    "\nFor a fleet on PostgreSQL, set VERANO_POSTGRES=postgres://user:password@host/database.",
+    "The credentials for etcd come from VERANO_ETCD_USER and VERANO_ETCD_PASSWORD, and from the files",
     "that VERANO_ETCD_CA, VERANO_ETCD_CERT and VERANO_ETCD_KEY name.",
     "\nExit status: 0 done, 1 refused or failed, 2 wrong usage, 3 the outcome is not known.",
   ].join("\n");

@@ -26,6 +26,7 @@ const COMMANDS = {
   history: { operand: "", options: {} },
   rollback: { operand: " [release]", options: PUSHING },
   pull: { operand: " <folder>", options: { force: FLAG } },
+  schema: { operand: "", options: {} },
 } as const;
 
 export type FleetCommand = keyof typeof COMMANDS;
@@ -44,6 +45,8 @@ export function parseFleetInvocation(args: readonly string[]): FleetInvocation |
   const options = new Map<FleetOption, string>();
   for (const token of tokens) {
     if (token.kind !== "option") continue;
+    if (token.name === "postgres")
+      throw new UsageError("--postgres is no option, as others could see its password. Set VERANO_POSTGRES instead.");
     if (!Object.hasOwn(OPTIONS, token.name)) {
       const suggestion = didYouMean(token.name, Object.keys(OPTIONS)).replace('"', '"--');
       throw new UsageError(`${token.rawName} is no option of verano fleet.${suggestion} See verano fleet --help.`);

@@ -149,7 +149,7 @@ export class Pushing {
       head.release === 0 ? "No release of this fleet is stable yet" : `Release ${head.release} is the first stable one`;
     const why =
       number === 0
-        ? `${operand === undefined ? `${first}, and before it comes release 0. ` : ""}Release 0 is each member's own files, of which etcd has no copy. Push a folder that holds them.`
+        ? `${operand === undefined ? `${first}, and before it comes release 0. ` : ""}Release 0 is each member's own files, of which ${this.fleet.store.name} has no copy. Push a folder that holds them.`
         : `${number > head.last ? `There is no release ${number}` : `Release ${number} is no longer kept`}. See verano fleet history for those that are kept.`;
     throw new VeranoError("BAD_ARGUMENT", why);
   }

@@ -1,7 +1,6 @@
 import { VeranoError } from "../../errors/verano-error.js";
-import { EtcdStore } from "../../fleet/etcd/etcd-store.js";
-import { fleetSettings } from "../../fleet/etcd/settings.js";
-import type { Store } from "../../fleet/model/store.js";
+import { FORMAT, SCHEMA } from "../../fleet/postgres/schema.js";
+import { openStore, type StoreSettings, storeSettings } from "../../fleet/stores/open-store.js";
 import { wantsJson } from "../arguments.js";
 import { UsageError } from "../report.js";
 import { json } from "../terminal.js";
@@ -11,14 +10,13 @@ import { Pushing } from "./pushing.js";
 import { history, pull, status } from "./queries.js";
 import { type Ending, plainFault, type Surroundings, Voice } from "./voice.js";
 
-type Settings = NonNullable<ReturnType<typeof fleetSettings>>;
-type Connect = (settings: Settings) => Store & { close(): void };
+type Connect = typeof openStore;
 
 /** Carries out a command line of `verano fleet`, and gives the exit status. It never rejects. */
 export async function runFleet(
   args: readonly string[],
   surroundings: Surroundings = process,
-  connect: Connect = (settings) => new EtcdStore(settings),
+  connect: Connect = openStore,
 ): Promise<number> {
   const voice = new Voice(surroundings, wantsJson(args));
   let ending: Ending;
@@ -44,13 +42,17 @@ async function carryOut(
   env: NodeJS.ProcessEnv,
   connect: Connect,
 ): Promise<Ending> {
+  const { command } = invocation;
+  if (command === "schema") {
+    voice.answer(SCHEMA.split("\n"));
+    return { status: 0, data: { format: FORMAT, sql: SCHEMA } };
+  }
   const settings = settingsOf(invocation, env);
   const store = connect(settings);
   const fleet = { name: settings.fleet, store };
   // Only this timer keeps the process alive, so that the command can end while a push still waits.
   const hold = setInterval(() => undefined, 60_000);
   try {
-    const { command } = invocation;
     if (command === "push" || command === "rollback") return await new Pushing(invocation, fleet, voice, env).run();
     return await { status, history, pull }[command](fleet, voice, invocation);
   } finally {
@@ -59,15 +61,15 @@ async function carryOut(
   }
 }
 
-function settingsOf({ options }: FleetInvocation, env: NodeJS.ProcessEnv): Settings {
-  let settings: Settings | undefined;
+function settingsOf({ options }: FleetInvocation, env: NodeJS.ProcessEnv): StoreSettings {
+  let settings: StoreSettings | undefined;
   try {
-    settings = fleetSettings({ fleet: options.get("fleet"), etcd: options.get("etcd") }, env);
+    settings = storeSettings({ fleet: options.get("fleet"), etcd: options.get("etcd") }, env);
   } catch (error) {
     throw error instanceof VeranoError && error.code === "BAD_ARGUMENT" ? new UsageError(error.message) : error;
   }
   if (settings !== undefined) return settings;
   throw new UsageError(
-    "Name the fleet, with --fleet=NAME or VERANO_FLEET, and its etcd, with --etcd=URL or VERANO_ETCD.",
+    "Name the fleet, with --fleet=NAME or VERANO_FLEET, and its store, with VERANO_POSTGRES, VERANO_ETCD or --etcd=URL.",
   );
 }

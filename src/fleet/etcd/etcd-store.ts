@@ -12,6 +12,7 @@ const MOST_REST_MS = 5000;
 
 /** A fleet's keys in etcd. It never keeps the process alive, so a caller that waits for it must hold a timer. */
 export class EtcdStore implements Store {
+  readonly name = "etcd";
   private readonly prefix: string;
   private readonly gateway: Gateway;
   private readonly session: Session;

@@ -2,8 +2,7 @@ import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { type SecureContext, createSecureContext } from "node:tls";
 import { VeranoError } from "../../errors/verano-error.js";
-
-type Environment = Readonly<Record<string, string | undefined>>;
+import { type Environment, fleetName, quotedSetting } from "../model/fleet-name.js";
 
 export interface Login {
   readonly name: string;
@@ -26,19 +25,16 @@ export function fleetSettings(
   given: { readonly fleet?: string | undefined; readonly etcd?: string | undefined },
   env: Environment,
 ): FleetSettings | undefined {
-  const fleet = given.fleet ?? (env.VERANO_FLEET || undefined);
+  const fleet = fleetName(given.fleet, env);
   if (fleet === undefined) return undefined;
-  if (!/^[a-z0-9][\w.-]{0,99}$/i.test(fleet))
-    throw bad(
-      `${quoted(fleet)} cannot be the name of a fleet (${given.fleet === undefined ? "VERANO_FLEET" : "--fleet"}). ` +
-        `Use up to 100 letters, digits, ".", "_" and "-", beginning with a letter or a digit.`,
-    );
   const addresses = addressesOf(
     given.etcd ?? env.VERANO_ETCD ?? "",
     given.etcd === undefined ? "VERANO_ETCD" : "--etcd",
   );
   if (addresses.length === 0)
-    throw bad(`The fleet "${fleet}" needs the address of etcd. Give --etcd=${EXAMPLE}, or set VERANO_ETCD.`);
+    throw bad(
+      `The fleet "${fleet}" needs the address of etcd. Give --etcd=${EXAMPLE}, or set VERANO_ETCD; or, for PostgreSQL, VERANO_POSTGRES.`,
+    );
   const tls = tlsOf(env);
   const plain = addresses.find((address) => address.startsWith("http:"));
   if (tls !== undefined && plain !== undefined)
@@ -57,7 +53,7 @@ function addressesOf(list: string, source: string): string[] {
     const url = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
     if (url !== undefined && url.href === `${url.origin}/`) return url.origin;
     throw bad(
-      `${quoted(text)} in ${source} is not an address of etcd. Write a scheme, a host and a port, as in ${EXAMPLE}.`,
+      `${quotedSetting(text)} in ${source} is not an address of etcd. Write a scheme, a host and a port, as in ${EXAMPLE}.`,
     );
   });
   return [...new Set(origins)];
@@ -88,7 +84,7 @@ function certificate(env: Environment, name: string): string {
   try {
     new X509Certificate(text);
   } catch {
-    throw bad(`${name} names ${quoted(env[name]!)}, which is not a certificate in the PEM format.`);
+    throw bad(`${name} names ${quotedSetting(env[name]!)}, which is not a certificate in the PEM format.`);
   }
   return text;
 }
@@ -108,11 +104,6 @@ function both(env: Environment, first: string, second: string): [string, string]
   if (a && b) return [a, b];
   if (a || b) throw bad(`${a ? first : second} is set, but ${a ? second : first} is not. Set both, or neither.`);
   return undefined;
-}
-
-/** Leaves out the parts of an address in which a secret could stand. */
-function quoted(text: string): string {
-  return JSON.stringify(text.replace(/.*@/s, "…@").replace(/([?#]).+/s, "$1…"));
 }
 
 function bad(message: string): VeranoError {

@@ -119,7 +119,7 @@ export class ContextApplication implements Application {
     }
   }
 
-  /** A message goes to etcd, so it is masked by the secrets of both configurations, whoever has written it. */
+  /** A message goes to the store, so it is masked by the secrets of both configurations, whoever has written it. */
   private masked({ code, message }: VeranoError, loaded: Snapshot | undefined): VeranoError {
     return new VeranoError(code, this.graph.snapshot().redact(loaded?.redact(message) ?? message));
   }

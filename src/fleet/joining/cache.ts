@@ -4,10 +4,10 @@ import { dirname, resolve } from "node:path";
 import { VeranoError } from "../../errors/verano-error.js";
 import { readFromDisk } from "../../files/disk.js";
 import { ignore } from "../../platform/promises.js";
-import type { FleetSettings } from "../etcd/settings.js";
 import { decode, encode } from "../model/format.js";
 import type { CachedRelease } from "../model/records.js";
 import type { Release } from "../model/release.js";
+import type { StoreSettings } from "../stores/open-store.js";
 
 /** The file in which a member keeps the newest stable release that it has run. Several processes may share it. */
 export class ReleaseCache {
@@ -17,7 +17,7 @@ export class ReleaseCache {
   private found: CachedRelease | undefined = undefined;
   private hasWarned = false;
 
-  constructor(folder: string, { fleet, addresses }: Pick<FleetSettings, "fleet" | "addresses">) {
+  constructor(folder: string, { fleet, addresses }: Pick<StoreSettings, "fleet" | "addresses">) {
     // The name is hashed too, as some file systems do not tell `Orders` from `orders`.
     const hash = createHash("sha256").update([fleet, ...[...addresses].sort()].join(","));
     this.path = resolve(folder, `${fleet}-${hash.digest("hex").slice(0, 16)}.json`);
@@ -41,7 +41,7 @@ export class ReleaseCache {
       } catch (cause) {
         const message =
           `Release ${release.release} cannot be written to ${this.path} (${(cause as NodeJS.ErrnoException).code}), so this ` +
-          "process could not start on it again while etcd is away. Set VERANO_FLEET_CACHE to a folder that it may write to.";
+          "process could not start on it again while the fleet's store is away. Set VERANO_FLEET_CACHE to a folder that it may write to.";
         if (!this.hasWarned) warn(new VeranoError("BAD_FILE", message, { cause }));
         this.hasWarned = true;
       }

@@ -17,22 +17,22 @@ const UNITS = [
 /** What a process begins on. */
 export interface FirstRelease {
   readonly release: Release;
-  /** Whether etcd did not answer. */
+  /** Whether the store did not answer. */
   readonly isCutOff: boolean;
   readonly warning?: VeranoError;
 }
 
-/** The stable release; or the cached one, if etcd is silent or has lost it. A refusal by etcd is thrown, never got round. */
+/** The stable release; or the cached one, if the store is silent or has lost it. A refusal is thrown, never got round. */
 export async function firstRelease(store: Store, cache: ReleaseCache, clock: Clock): Promise<FirstRelease> {
   // It is read first, as another process that shares it may write a newer stable release meanwhile.
   const cached = usable(cache);
   const stable = await stableOrSilence(store, clock);
-  if (stable instanceof VeranoError) return despiteSilence(stable, cache);
-  if (stable.release === 0) return withNoStable(stable, cache);
+  if (stable instanceof VeranoError) return despiteSilence(stable, cache, store);
+  if (stable.release === 0) return withNoStable(stable, cache, store);
   if (cached === undefined || cached.release <= stable.release) return { release: stable, isCutOff: false };
   const message =
-    `etcd has release ${stable.release} as the stable one, but release ${cached.release} was stable before, so it has been wiped or restored. ${startsOn(cached, cache)}. ` +
-    "Push the files again; or, to start on what etcd has, delete the cache.";
+    `${store.name} has release ${stable.release} as the stable one, but release ${cached.release} was stable before, so it has been wiped or restored. ${startsOn(cached, cache)}. ` +
+    `Push the files again; or, to start on what ${store.name} has, delete the cache.`;
   return { release: cached, isCutOff: false, warning: new VeranoError("BAD_FILE", message) };
 }
 
@@ -46,7 +46,7 @@ function usable(cache: ReleaseCache): CachedRelease | undefined {
 }
 
 async function stableOrSilence(store: Store, clock: Clock): Promise<Release | VeranoError> {
-  let silence = new VeranoError("UNREACHABLE", "etcd does not answer. Check its addresses, and that it has a quorum.");
+  let silence = new VeranoError("UNREACHABLE", `${store.name} does not answer. Check its address, and that it runs.`);
   let isOver = false;
   let cancel!: () => void;
   const late = new Promise<VeranoError>((resolve) => {
@@ -72,7 +72,7 @@ async function stableOrSilence(store: Store, clock: Clock): Promise<Release | Ve
   }
 }
 
-function despiteSilence(silence: VeranoError, cache: ReleaseCache): FirstRelease {
+function despiteSilence(silence: VeranoError, cache: ReleaseCache, store: Store): FirstRelease {
   const failure = (why: string): VeranoError =>
     amendError(silence, { advice: `This process has waited ${PATIENCE_MS / 1000} s, and cannot start. ${why}` });
   let release;
@@ -83,11 +83,13 @@ function despiteSilence(silence: VeranoError, cache: ReleaseCache): FirstRelease
   }
   if (release === undefined)
     throw failure(`It has no cached release in ${cache.path}. To run it on its local files, name no fleet.`);
-  const warning = amendError(silence, { advice: `${startsOn(release, cache)}, and catches up when etcd answers.` });
+  const warning = amendError(silence, {
+    advice: `${startsOn(release, cache)}, and catches up when ${store.name} answers.`,
+  });
   return { release, isCutOff: true, warning };
 }
 
-function withNoStable(localFiles: Release, cache: ReleaseCache): FirstRelease {
+function withNoStable(localFiles: Release, cache: ReleaseCache, store: Store): FirstRelease {
   let release;
   try {
     release = cache.read();
@@ -98,7 +100,7 @@ function withNoStable(localFiles: Release, cache: ReleaseCache): FirstRelease {
   }
   if (release === undefined) return { release: localFiles, isCutOff: false };
   const message =
-    `etcd has no stable release, so it may have been wiped. ${startsOn(release, cache)}. ` +
+    `${store.name} has no stable release, so it may have been wiped. ${startsOn(release, cache)}. ` +
     "Push the files again; or, to start on the local files, delete the cache.";
   return { release, isCutOff: false, warning: new VeranoError("BAD_FILE", message) };
 }

@@ -4,9 +4,8 @@ import { VrAppContext } from "../../context/vr-app-context.js";
 import { requireRecord } from "../../errors/arguments.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import { commandLine } from "../../props/layers/command-line.js";
-import { EtcdStore } from "../etcd/etcd-store.js";
-import { fleetSettings } from "../etcd/settings.js";
 import { realClock } from "../model/clock.js";
+import { openStore, storeSettings } from "../stores/open-store.js";
 import { ReleaseCache } from "./cache.js";
 import { holdingWarnings } from "./early-warnings.js";
 import { JoinedContext } from "./joined-context.js";
@@ -23,9 +22,9 @@ export async function joinFleet(
   requireNoOptionsIn(args);
   const { env = process.env } = options;
   requireRecord('The option "env"', env);
-  const settings = fleetSettings({ fleet: optionIn(args, "fleet"), etcd: optionIn(args, "etcd") }, env);
+  const settings = storeSettings({ fleet: optionIn(args, "fleet"), etcd: optionIn(args, "etcd") }, env);
   if (settings === undefined) return ordinaryContext(args, options);
-  const store = new EtcdStore(settings);
+  const store = openStore(settings);
   try {
     const cache = new ReleaseCache(env.VERANO_FLEET_CACHE || ".verano", settings);
     return await JoinedContext.join(args, options, { store, cache, clock: realClock(false) });

@@ -15,7 +15,7 @@ import type { ReleaseCache } from "./cache.js";
 import { holdingWarnings } from "./early-warnings.js";
 import { firstRelease, type FirstRelease, PATIENCE_MS } from "./first-release.js";
 
-/** How long `start()` and `close()` wait for etcd to hear of them. */
+/** How long `start()` and `close()` wait for the store to hear of them. */
 const TELLING_MS = 2000;
 /** How long `close()` waits for the probes of a member that runs an unfinished release. */
 const LAST_CHECK_MS = 2000;

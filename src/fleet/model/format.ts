@@ -14,7 +14,7 @@ import type {
 } from "./records.js";
 import type { Release, ReleaseFiles, ReleaseId } from "./release.js";
 import { hashOf } from "./release.js";
-/** The number in every record, in etcd and in the cache. A change that an earlier Verano would misread must raise it. */
+/** The number in every record, in the store and in the cache. A change that an earlier Verano would misread must raise it. */
 const FORMAT = 1;
 
 type Test = (value: unknown) => boolean;
@@ -141,7 +141,7 @@ export function decode<Kind extends keyof Records>(kind: Kind, json: string, pla
   const damaged = (why: string): VeranoError => {
     const remedy =
       kind === "cache"
-        ? "Delete the file; it is written again from etcd."
+        ? "Delete the file; it is written again from the fleet's store."
         : "Restore or delete that key; only Verano may write below the fleet's prefix.";
     return new VeranoError("BAD_FILE", `The fleet's record ${place} is damaged: ${why}. ${remedy}`);
   };

@@ -34,11 +34,15 @@ export interface TransactionResult {
 }
 
 /**
- * What the rules of a fleet need of etcd. Every call ends within seconds. One that rejects with `UNREACHABLE` may have
+ * What the rules of a fleet need of etcd or PostgreSQL. Every call ends within seconds. One that rejects with `UNREACHABLE` may have
  * taken effect, may yet do so, and may do so twice; so every write has a condition that its own effect makes false. A
- * `put` on a lease that has expired rejects with `CLOSED`. Any other error is one that trying again will not mend.
+ * `put` on a lease that has expired rejects with `CLOSED`. Any other error is one that trying again will not cure.
  */
 export interface Store {
+  /** What messages call it. */
+  readonly name: string;
+  /** Set if `watch` gives no hints: how often to read during a rollout instead. */
+  readonly pollMs?: number | undefined;
   transact(transaction: Transaction): Promise<TransactionResult>;
   grant(seconds: number): Promise<string>;
   /** Tells whether the lease still exists. */

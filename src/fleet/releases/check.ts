@@ -18,7 +18,7 @@ export interface Checked {
   readonly local: readonly string[];
 }
 
-/** The stage `check`, as far as it needs no etcd. `shown` gives what messages call a file. */
+/** The stage `check`, as far as it needs no store. `shown` gives what messages call a file. */
 export function check(files: ReleaseFiles, shown: (path: string) => string, allowSecrets: boolean): Checked {
   const errors: VeranoError[] = [];
   const attempt = (work: () => void): void => {
@@ -57,7 +57,7 @@ export function check(files: ReleaseFiles, shown: (path: string) => string, allo
 function secretsError(places: readonly string[]): VeranoError {
   const hidden = places.length - MOST_SECRETS_SHOWN;
   const lines = [
-    `${places.length === 1 ? "A secret is" : "Secrets are"} written out in the files, and etcd would keep them in the clear:`,
+    `${places.length === 1 ? "A secret is" : "Secrets are"} written out in the files, and the fleet's store would keep them in the clear:`,
     ...places.slice(0, MOST_SECRETS_SHOWN),
     ...(hidden > 0 ? [`and ${hidden} more`] : []),
     "Write a placeholder such as ${DB_PASSWORD}, which each member fills from its own environment; or add --allow-secrets.",

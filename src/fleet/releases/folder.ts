@@ -26,7 +26,7 @@ export function filesIn(folder: ResourcesFolder): ReleaseFiles {
   if (Buffer.byteLength(JSON.stringify(files)) <= LARGEST_RECORD) return files;
   throw new VeranoError(
     "BAD_FILE",
-    `With their names, the ${found.length} files of ${path} do not fit in one request to etcd (1.5 MiB). Join some, or shorten their paths.`,
+    `With their names, the ${found.length} files of ${path} do not fit in one request to a fleet's store (1.5 MiB). Join some, or shorten their paths.`,
   );
 }
 

@@ -24,7 +24,7 @@ export interface WrittenSecret {
   readonly what: string;
 }
 
-/** etcd keeps the bytes of a file, so its comments and its overridden entries count too. */
+/** The store keeps the bytes of a file, so its comments and its overridden entries count too. */
 export function secretsIn(files: ReleaseFiles, parsed: ReadonlyMap<string, ParsedFile>): WrittenSecret[] {
   const judged = judgedAs(parsed.values());
   const named = (key: string): string => quotedName(maskClearSecrets("", key));

@@ -4,7 +4,7 @@ import type { Ledger } from "./ledger.js";
 import { type Fault, type PushPlan, behindFault, interrupted, PushFailure, pushFailure } from "./push-plan.js";
 import type { Records } from "./reading.js";
 
-const WHERE_ARE_THEY = "Check that the others run, and can reach etcd.";
+const WHERE_ARE_THEY = "Check that the others run, and can reach the fleet's store.";
 
 /** Throws if the push may not begin. If there is nothing to push, it gives a fault for each member that is behind. */
 export function admit(records: Records, { head, id }: Ledger, plan: PushPlan): Fault[] | undefined {

@@ -48,7 +48,7 @@ export class Lookout {
       const records = await retrying(this.clock, isHopeless, () => read(this.store, STATE, MEMBERS));
       if (isReached(records) || isLast) return;
       await pause(this.clock, Math.max(GAP_MS, Math.min(gapMs, end - this.clock.now())));
-      if (!this.isHinted) await this.rest(Math.min(POLL_MS, Math.max(0, end - this.clock.now())));
+      if (!this.isHinted) await this.rest(Math.min(this.store.pollMs ?? POLL_MS, Math.max(0, end - this.clock.now())));
     }
   }
 

@@ -45,6 +45,7 @@ export class Member {
   private hasStarted = false;
   private hasLeft = false;
   private stopTicking: () => void = ignore;
+  private stopPolling: () => void = ignore;
   private stopWatching: () => void = ignore;
 
   /** `release` is what the application runs. With `isCutOff`, the caller has warned already that the store does not answer. */
@@ -102,6 +103,7 @@ export class Member {
     this.runner.stop();
     this.stopTicking();
     this.stopWatching();
+    this.stopPolling();
     await this.registration
       .leave({ ...report, failures: [...report.failures, ...briefly(await failures)] }, this.hasStarted)
       .catch(ignore);
@@ -139,9 +141,10 @@ export class Member {
     if (this.hasLeft) return;
     this.dropIfCutOff();
     this.readAt = sent;
+    this.pollDuring(rollout);
     const isLost = head.release <= runner.stable.release && !isSame(head, runner.stable);
     try {
-      if (isLost) throw lostRelease(describe(head, runner.stable), runner.stable);
+      if (isLost) throw lostRelease(this.store, describe(head, runner.stable), runner.stable);
       const { trial, running } = runner;
       // It may be on the release still, if its way back from a trial has failed.
       const known = [runner.stable, trial?.release, running].find((release) => release && isSame(release, head));
@@ -149,6 +152,13 @@ export class Member {
     } finally {
       this.takePart(rollout);
     }
+  }
+
+  /** A store that gives no hints is read often, for as long as there is a rollout to follow. */
+  private pollDuring(rollout: Rollout | undefined): void {
+    const { pollMs } = this.store;
+    this.stopPolling();
+    if (rollout !== undefined && pollMs !== undefined) this.stopPolling = this.clock.after(pollMs, this.reads.ask);
   }
 
   private takePart(rollout: Rollout | undefined): void {
@@ -170,7 +180,7 @@ export class Member {
     runner.trial = new Trial(rollout, place);
     // It would not accept this number as the stable one, and would go back just when the push is done.
     if (rollout.release <= runner.stable.release)
-      runner.trial.refusal = failureOf(lostRelease(`a push of release ${rollout.release}`, runner.stable));
+      runner.trial.refusal = failureOf(lostRelease(this.store, `a push of release ${rollout.release}`, runner.stable));
   }
 
   private async rehearse(trial: Trial): Promise<void> {
@@ -261,7 +271,7 @@ function describe({ release }: Head, known: Release): string {
   return release < known.release ? `release ${release} as the stable one` : `other files as release ${release}`;
 }
 
-function lostRelease(found: string, known: Release): VeranoError {
-  const message = `etcd has ${found}, but release ${known.release} was stable before, so it has been wiped or restored. Push the files again.`;
+function lostRelease({ name }: Store, found: string, known: Release): VeranoError {
+  const message = `${name} has ${found}, but release ${known.release} was stable before, so it has been wiped or restored. Push the files again.`;
   return new VeranoError("BAD_FILE", message);
 }

@@ -11,7 +11,7 @@ import { type Fault, type PushEvent, type PushPlan, type PushResult, faultsOf, p
 import { read, Records } from "./reading.js";
 import { LEASE_SECONDS } from "./registration.js";
 import { after, retrying } from "./retrying.js";
-import { RolloutLease, rolloutLost } from "./rollout-lease.js";
+import { RolloutLease } from "./rollout-lease.js";
 import { Stages } from "./stages.js";
 
 const MOST_ATTEMPTS = 5;
@@ -110,7 +110,7 @@ class Pusher {
     }
     this.stage = "wave";
     if (!(await this.commit(ledger, lease.ending(ledger.closing("stable")))))
-      return this.takeBack(ledger, lease, stages, rolloutLost().faults);
+      return this.takeBack(ledger, lease, stages, lease.loss().faults);
     await this.aftermath.farewell();
     return this.result(true, []);
   }
@@ -131,7 +131,7 @@ class Pusher {
     } catch (error) {
       if (attempts === 1 && !isTransient(error)) throw error;
       [this.release, this.stage, this.isUnknown] = [id.release, "done", true];
-      const advice = `It is not known whether release ${id.release} has become stable. See verano fleet status when etcd answers again.`;
+      const advice = `It is not known whether release ${id.release} has become stable. See verano fleet status when ${this.store.name} answers again.`;
       throw error instanceof VeranoError ? amendError(error, { advice }) : error;
     }
     const [push] = new Records(answer.entries).history();

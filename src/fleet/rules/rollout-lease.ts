@@ -24,7 +24,7 @@ export class RolloutLease {
   private stopRenewing: () => void = ignore;
 
   private constructor(
-    private readonly store: Store,
+    readonly store: Store,
     private readonly clock: Clock,
     private readonly lease: string,
   ) {
@@ -56,13 +56,20 @@ export class RolloutLease {
 
   async update(change: Partial<Rollout>): Promise<void> {
     const rollout = { ...this.rollout!, ...change };
-    if (!(await this.write([{ key: ROLLOUT, modified: this.modified }], [], rollout))) throw rolloutLost();
+    if (!(await this.write([{ key: ROLLOUT, modified: this.modified }], [], rollout))) throw this.loss();
   }
 
   /** Throws unless the records hold this rollout. */
   requireIn(records: Records): void {
     this.isGone ||= records.entry(ROLLOUT)?.lease !== this.lease;
-    if (this.isGone) throw rolloutLost();
+    if (this.isGone) throw this.loss();
+  }
+
+  loss(): PushFailure {
+    const message =
+      `The rollout has ended under this command: the command was cut off from ${this.store.name} for longer than its lease, or another push was forced. ` +
+      "The members go back to the stable release by themselves.";
+    return pushFailure("UNREACHABLE", message);
   }
 
   /** The transaction that ends the rollout, if it still exists. */
@@ -104,11 +111,4 @@ export class RolloutLease {
       }, ignore);
     });
   }
-}
-
-export function rolloutLost(): PushFailure {
-  const message =
-    "The rollout has ended under this command: the command was cut off from etcd for longer than its lease, or another push was forced. " +
-    "The members go back to the stable release by themselves.";
-  return pushFailure("UNREACHABLE", message);
 }

@@ -26,6 +26,7 @@ export class Roster {
   constructor(
     private readonly plan: PushPlan,
     private readonly tell: (event: PushEvent) => void,
+    private readonly storeName: string,
   ) {}
 
   /** In the order of their places. */
@@ -66,7 +67,7 @@ export class Roster {
     for (const seat of this.present()) {
       const { report, place } = byId.get(seat.report.id) ?? {};
       if (report === undefined || place !== seat.place || this.trialOf(report)?.dropped) {
-        this.noteLoss(seat, "It has died, or was cut off from etcd for longer than its lease.");
+        this.noteLoss(seat, `It has died, or was cut off from ${this.storeName} for longer than its lease.`);
         continue;
       }
       seat.report = report;

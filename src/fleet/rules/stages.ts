@@ -36,7 +36,7 @@ export class Stages {
     private readonly lookout: Lookout,
     private readonly tell: (event: PushEvent) => void,
   ) {
-    this.roster = new Roster(plan, tell);
+    this.roster = new Roster(plan, tell, lease.store.name);
     this.judge = new RequestJudge(clock, lookout.hint);
   }
 
