@@ -13,6 +13,9 @@ describe("The server of docs/production.md", () => {
   const unit = Object.fromEntries(
     [...blockOf("systemd", "ini").matchAll(/^(\w+)=(.*)$/gm)].map(([, key, value]) => [key, value]),
   );
+  const variables = Object.fromEntries(
+    [...blockOf("systemd", "ini").matchAll(/^Environment=(\w+)=(.*)$/gm)].map(([, name, value]) => [name, value]),
+  );
   const secondsOf = (option) =>
     Number(new RegExp(`${option}: ([\\d_]+)`).exec(blockOf("A server"))[1].replace("_", "")) / 1000;
   let server;
@@ -43,7 +46,7 @@ describe("The server of docs/production.md", () => {
   });
 
   it("exits at SIGTERM with the status that the unit counts as success, though a connection is kept alive", async () => {
-    start(unit.Environment.split("=")[0]);
+    start(Object.keys(variables)[0]);
     await (await fetch(await origin())).text();
     expect(await server.stop("SIGTERM")).to.include({ status: Number(unit.SuccessExitStatus), stderr: "" });
   });
@@ -59,6 +62,10 @@ describe("The server of docs/production.md", () => {
     const stopping = secondsOf("drainMs") + secondsOf("closeMs");
     expect(pod.terminationGracePeriodSeconds).to.be.above(container.lifecycle.preStop.sleep.seconds + stopping);
     expect(Number(unit.TimeoutStopSec)).to.be.above(stopping);
+  });
+
+  it("keeps a fleet's cache in the folder that systemd makes for the unit's user", () => {
+    expect(variables.VERANO_FLEET_CACHE).to.equal(`/var/cache/${unit.CacheDirectory}`);
   });
 
   it("finds its files where the manifest mounts them, and is probed on its own port", () => {
