@@ -110,6 +110,22 @@ class Cluster {
     await this.restart();
   };
 
+  /** Adds a learner to a cluster without TLS, and gives its address once it serves. It is the last of `addresses`. */
+  addLearner = async () => {
+    const [address, peer] = (await freePorts(2)).map((port) => `http://127.0.0.1:${port}`);
+    await this.call("cluster/member/add", { peerURLs: [peer], isLearner: true });
+    this.addresses.push(address);
+    this.#peers.push(peer);
+    // A member that has data ignores this flag.
+    this.#flags.push("--initial-cluster-state=existing");
+    const index = this.addresses.length - 1;
+    this.#spawn(index);
+    // Some versions never call a learner healthy.
+    for (const end = Date.now() + START_MS; Date.now() < end; await delay(50))
+      if (await this.call("maintenance/status", {}, { index }).catch(() => false)) return address;
+    throw new Error("The learner did not start.");
+  };
+
   /** Posts to `/v3/<path>` of the JSON gateway, as an administrator would. */
   call = (path, body = {}, { index = [...this.#running.keys()][0], token } = {}) =>
     this.#ask(index, `/v3/${path}`, JSON.stringify(body), token);

@@ -1,4 +1,6 @@
 import { expect } from "chai";
+import { once } from "node:events";
+import { createServer as createHttp2Server } from "node:http2";
 import { text } from "node:stream/consumers";
 import { gate, rejection } from "../../support/worlds.js";
 import { LOGIN } from "./accounts.js";
@@ -110,12 +112,58 @@ describe("the client of etcd's gateway", () => {
       [200, "null"],
       [200, ""],
       [404, "Not Found"],
+      [404, "404 page not found\n"],
       [301, ""],
     ]) {
       const { code, message } = await failureAt(answering(status, body));
-      expect(code, `${status} ${body}`).to.equal("BAD_ARGUMENT");
-      expect(message).to.include("is not etcd's");
+      expect(code, `${status} ${body}`).to.equal("UNREACHABLE");
+      expect(message).to.include("is not etcd's").and.include("a proxy cannot reach etcd");
     }
+  });
+
+  it("does not take a proxy's denial for an outage", async () => {
+    for (const status of [401, 403, 407]) {
+      const { code, message } = await failureAt(answering(status, "<html>"));
+      expect(code, String(status)).to.equal("BAD_ARGUMENT");
+      expect(message).to.include("admit this client");
+    }
+  });
+
+  for (const words of ["rpc not supported for learner", "not leader", "not capable"])
+    it(`tries the next address if a member answers 400 with "${words}"`, async () => {
+      const refusal = { code: 9, message: `etcdserver: ${words}` };
+      let asked;
+      // Whichever is asked first refuses.
+      const member = (request, response) => {
+        asked ??= request.headers.host;
+        const isStream = /watch|keepalive/.test(request.url);
+        if (request.headers.host === asked) answering(400, isStream ? { error: refusal } : refusal)(request, response);
+        else if (request.url === "/v3/watch") response.write(CREATED);
+        else answering(200, isStream ? { result: { TTL: "5" } } : OK)(request, response);
+      };
+      const addresses = [await serve(member), await serve(member)];
+      const fresh = () => {
+        asked = undefined;
+        return storeAt(addresses);
+      };
+      expect(await fresh().transact(READ)).to.include({ succeeded: true });
+      expect(await fresh().renew("1")).to.equal(true);
+      expect((await hintsOf(fresh(), "")).count).to.equal(1);
+      expect(await failureAt(answering(400, refusal))).to.include({ code: "UNREACHABLE" });
+    });
+
+  it("points at the gateway's own port if the address speaks only HTTP/2, as that of gRPC does", async () => {
+    const server = createHttp2Server().listen(0, "127.0.0.1");
+    await once(server, "listening");
+    const store = storeAt([`http://127.0.0.1:${server.address().port}`]);
+    const { message } = await rejection(store.transact(READ)).finally(() => server.close());
+    expect(message).to.include("--listen-client-http-urls");
+  });
+
+  it("points at that port too if the address answers with a frame of HTTP/2 before it hangs up", async () => {
+    const settingsFrame = Buffer.from("000000040000000000", "hex");
+    const { message } = await failureAt(({ socket }) => socket.end(settingsFrame));
+    expect(message).to.match(/does not speak HTTP\/1\.1.*--listen-client-http-urls/);
   });
 
   it("repeats little of what a server says, and no control character", async () => {

@@ -2,6 +2,7 @@ import { expect } from "chai";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync } from "node:fs";
+import { request } from "node:http";
 import { createServer } from "node:net";
 import { joinFleet } from "../../../src/fleet/index.js";
 import { realClock } from "../../../src/fleet/model/clock.js";
@@ -116,6 +117,27 @@ describe("joinFleet", function () {
       const { status, said } = await run(args).ended;
       expect(status, said).to.equal(0);
       expect(said.trim().split("\n")).to.have.members(["UNREACHABLE", "one"]);
+    });
+
+    it("starts from its cache while a proxy answers 404 in etcd's place", async () => {
+      let isDown = false;
+      const proxy = await serve((incoming, response) => {
+        if (isDown) return response.writeHead(404).end("404 page not found\n");
+        const outgoing = request(etcd.addresses[0] + incoming.url, { method: "POST" }, (answer) =>
+          answer.on("error", () => {}).pipe(response.writeHead(answer.statusCode)),
+        );
+        incoming.pipe(outgoing.on("error", () => response.destroy()));
+      });
+      const join = () => joinFleet(["--fleet=orders", `--etcd=${proxy}`], { env: {} });
+      const first = await join();
+      await first.start();
+      await first.close();
+      isDown = true;
+      await using context = await join();
+      expect((await nextEvent(context, "warning")).message)
+        .to.include("status 404")
+        .and.include("from the cache");
+      expect(context.props("app").value("greeting")).to.equal("one");
     });
 
     it("lets a process end while the member waits for a probe", async () => {

@@ -1,4 +1,4 @@
-import { type Agent, type ClientRequest, request } from "node:http";
+import { type Agent, type ClientRequest, type IncomingMessage, request } from "node:http";
 import { Fault, faultOfAnswer, faultOfSocket, notEtcd } from "./faults.js";
 
 /** A body earns more time as if it went at 256 KiB a second. */
@@ -59,11 +59,12 @@ export function exchange({ url, agent, body, token, deadlineMs, onMessage, onEnd
     onEnd(fault);
   }
 
-  function take(status: number, line: string): void {
+  function take(response: IncomingMessage, line: string): void {
+    const status = response.statusCode!;
     if (hasEnded || line.trim() === "") return;
     const { header, result, error, message, ...rest } = parse(line);
     const words = typeof error === "object" ? error?.message : (message ?? error);
-    if (status !== 200 || words !== undefined) return end(faultOfAnswer(status, String(words ?? line)));
+    if (status !== 200 || words !== undefined) return end(faultOfAnswer(response, String(words ?? line)));
     if (!header && !result) return end(notEtcd(status));
     hasMessage = true;
     clearTimeout(timer);
@@ -82,12 +83,12 @@ export function exchange({ url, agent, body, token, deadlineMs, onMessage, onEnd
       const lines = chunk.split("\n");
       lines[0] = unfinished + lines[0]!;
       unfinished = lines.pop()!;
-      for (const line of lines) take(status, line);
+      for (const line of lines) take(response, line);
       if (unfinished.length > MOST_CHARACTERS) end(notEtcd(status));
     });
     response.on("end", () => {
-      take(status, unfinished);
-      end(hasMessage ? undefined : status === 200 ? notEtcd(status) : faultOfAnswer(status, ""));
+      take(response, unfinished);
+      end(hasMessage ? undefined : status === 200 ? notEtcd(status) : faultOfAnswer(response, ""));
     });
   });
   return outgoing.end(body);

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from "node:http";
 import { VeranoError } from "../../errors/verano-error.js";
 
 /**
@@ -22,6 +23,9 @@ export function kindOf(error: unknown): Kind | undefined {
 }
 
 const LOGIN = "Check VERANO_ETCD_USER and VERANO_ETCD_PASSWORD.";
+const OWN_PORT = "If etcd runs with --listen-client-http-urls, give that address: its other one serves only gRPC.";
+/** The statuses by which a proxy turns this client away, whether etcd runs or not. */
+const DENIALS = [401, 403, 407];
 
 /** The versions of etcd mostly agree on these words, but not on the codes and fields that carry them. */
 const ANSWERS: readonly (readonly [RegExp, Kind, string?])[] = [
@@ -33,11 +37,15 @@ const ANSWERS: readonly (readonly [RegExp, Kind, string?])[] = [
   [/CommonName/, "refusal", "Use a client certificate that has no CN, and a password."],
   [/database space exceeded/, "full", "Compact and defragment etcd, and disarm its alarm."],
   [/too large|larger than max/, "refusal", "Push less, or raise etcd's --max-request-bytes."],
+  // These concern one member, and only for now, although they may come with the status of a bad request.
+  [/not supported for learner/, "outage", "This member serves no clients until it is promoted."],
+  [/not leader|not capable/, "outage"],
   [/to an HTTPS server/, "address", "Write the address with https://."],
 ];
 
-/** `status` is that of HTTP, which is 200 for an error inside a stream. */
-export function faultOfAnswer(status: number, message: string): Fault {
+/** The status of the response is 200 for an error inside a stream. */
+export function faultOfAnswer(response: IncomingMessage, message: string): Fault {
+  const status = response.statusCode!;
   // Whatever answers may not be etcd, and its words go to a terminal.
   const words =
     message
@@ -48,12 +56,21 @@ export function faultOfAnswer(status: number, message: string): Fault {
   const [, kind, advice] = ANSWERS.find(([pattern]) => pattern.test(words)) ?? [];
   if (kind !== undefined) return new Fault(kind, `${words}. ${advice ?? ""}`.trim());
   if (status === 200 || status === 408 || status === 429 || status >= 499) return new Fault("outage", `${words}.`);
-  return words.startsWith("etcdserver:") ? new Fault("refusal", `${words}.`) : notEtcd(status);
+  if (words.startsWith("etcdserver:")) return new Fault("refusal", `${words}.`);
+  // A proxy written in Go has the same words for a 404 as etcd, but not this header.
+  if (status === 404 && response.headers["access-control-allow-headers"] === "accept, content-type, authorization")
+    return new Fault("address", "its JSON gateway is off. Run etcd 3.4 or later with --enable-grpc-gateway=true.");
+  return notEtcd(status);
 }
 
+/** A proxy answers in its own way while etcd is down. So this is an outage, in which a process may start from its cache. */
 export function notEtcd(status: number): Fault {
-  const advice = "Give the client address of etcd 3.4 or later, with its JSON gateway enabled.";
-  return new Fault("address", `the answer (status ${status}) is not etcd's. ${advice}`);
+  const what = `the answer (status ${status}) is not etcd's.`;
+  if (DENIALS.includes(status))
+    return new Fault("address", `${what} Have the proxy in front of etcd admit this client.`);
+  const advice =
+    "Either a proxy cannot reach etcd, or this is not the client address of an etcd with its JSON gateway on.";
+  return new Fault("outage", `${what} ${advice}`);
 }
 
 export function faultOfSocket(error: NodeJS.ErrnoException): Fault {
@@ -67,9 +84,14 @@ export function faultOfSocket(error: NodeJS.ErrnoException): Fault {
     return new Fault("address", `its certificate is not trusted (${code}). Check VERANO_ETCD_CA and the host's name.`);
   if (/wrong version number/.test(error.message))
     return new Fault("address", "it does not speak TLS. Write the address with http://.");
-  // etcd hangs up on the wrong scheme, just as it does when it dies.
-  const advice = code === "ECONNRESET" ? " If that lasts, check whether the address needs http:// or https://." : "";
-  return new Fault("outage", `${code}.${advice}`);
+  if (code.startsWith("HPE_") || /no application protocol/.test(error.message))
+    return new Fault("outage", `it does not speak HTTP/1.1. ${OWN_PORT}`);
+  if (code !== "ECONNRESET") return new Fault("outage", `${code}.`);
+  // etcd hangs up on the wrong scheme or protocol, just as it does when it dies.
+  return new Fault(
+    "outage",
+    `${code}. If that lasts, check whether the address needs http:// or https://. ${OWN_PORT}`,
+  );
 }
 
 /** The error of a call, from the last fault of each address that it tried. */

@@ -1,3 +1,8 @@
+// Verano has its own client of etcd, because a member needs two things of one: it must miss no change, and it must let
+// the process end. `etcd3`, the client on npm, fails at both: it holds the process open, and in a trial it dropped
+// events after a long backlog, with no error. It would also add 37 packages and 230 ms to a start, and its last release
+// was in 2023. The few calls of a fleet are plain POSTs to the JSON gateway that etcd has built in. They go through
+// `node:http`, since `fetch` ends a quiet watch after five minutes and has no socket to unref.
 import { Agent, type ClientRequest } from "node:http";
 import { Agent as SecureAgent } from "node:https";
 import { setTimeout as delay } from "node:timers/promises";
