@@ -61,7 +61,7 @@ class Cluster {
     if (!tls) return;
     this.#flags.push(`--cert-file=${tls.cert}`, `--key-file=${tls.key}`);
     if (tls.clientCertificates) this.#flags.push("--client-cert-auth", `--trusted-ca-file=${tls.ca}`);
-    this.#tls = { ca: readFileSync(tls.ca), cert: readFileSync(tls.cert), key: readFileSync(tls.key) };
+    this.#tls = tls;
   }
 
   /** Kills those members, or all. Their data stays. */
@@ -174,8 +174,9 @@ class Cluster {
   }
 
   async #ask(index, path, body, token) {
+    const files = this.#tls ? ["ca", "cert", "key"].map((name) => [name, readFileSync(this.#tls[name])]) : [];
     const request = (this.#tls ? https : http).request(this.addresses[index] + path, {
-      ...this.#tls,
+      ...Object.fromEntries(files),
       method: body === undefined ? "GET" : "POST",
       headers: token === undefined ? {} : { authorization: token },
       agent: false,

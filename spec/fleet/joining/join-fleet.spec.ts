@@ -78,6 +78,13 @@ describe("joinFleet", function () {
     expect(requests).to.equal(0);
   });
 
+  it("says what it takes in place of a record of sources, whether or not a fleet is named", async () => {
+    for (const env of [{}, { VERANO_FLEET: "orders" }]) {
+      const message = await rejection("BAD_ARGUMENT", joinFleet({ app: new MapProps({}) }, { env }));
+      expect(message).to.match(/of joinFleet must be an array.*no record of sources.*"layers"/);
+    }
+  });
+
   it("keeps the process alive until it rejects, if the address never answers and there is no cache", async () => {
     write({ "resources/app.properties": "greeting=local" });
     const deaf = createServer((socket) => socket.on("error", () => {}).resume()).listen(0, "127.0.0.1");

@@ -4,11 +4,11 @@
 // was in 2023. The few calls of a fleet are plain POSTs to the JSON gateway that etcd has built in. They go through
 // `node:http`, since `fetch` ends a quiet watch after five minutes and has no socket to unref.
 import { Agent, type ClientRequest } from "node:http";
-import { Agent as SecureAgent } from "node:https";
 import { setTimeout as delay } from "node:timers/promises";
 import { VeranoError } from "../../errors/verano-error.js";
 import { exchange } from "./exchange.js";
 import { Fault, errorOf } from "./faults.js";
+import { RenewingAgent } from "./renewing-agent.js";
 import type { FleetSettings } from "./settings.js";
 
 export const DEADLINE_MS = 2000;
@@ -36,7 +36,7 @@ export class Gateway {
   constructor(private readonly settings: FleetSettings) {
     const { addresses, tls } = settings;
     this.plain = new Agent({ keepAlive: true, timeout: IDLE_MS });
-    this.secure = new SecureAgent({ keepAlive: true, timeout: IDLE_MS, secureContext: tls });
+    this.secure = new RenewingAgent({ keepAlive: true, timeout: IDLE_MS }, tls);
     const address = addresses[Math.floor(Math.random() * addresses.length)]!;
     this.stay = { address, ready: undefined, requests: new Map() };
   }

@@ -1,5 +1,6 @@
 import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { type SecureContext, createSecureContext } from "node:tls";
 import { VeranoError } from "../../errors/verano-error.js";
 import { type Environment, fleetName, quotedSetting } from "../model/fleet-name.js";
@@ -14,11 +15,12 @@ export interface FleetSettings {
   /** Origins such as `https://etcd-1:2379`, each once. They hold no secret. */
   readonly addresses: readonly string[];
   readonly login?: Login | undefined;
-  /** The authority to trust and the client's certificate, if either is given. */
-  readonly tls?: SecureContext | undefined;
+  /** The authority to trust and the client's certificate, if either is given, as their files are now. */
+  readonly tls?: (() => SecureContext) | undefined;
 }
 
 const EXAMPLE = "https://etcd-1:2379,https://etcd-2:2379";
+const TLS_FILES = ["VERANO_ETCD_CA", "VERANO_ETCD_CERT", "VERANO_ETCD_KEY"];
 
 /** Gives `undefined` if no fleet is named. `given` ranks above the environment, which alone has the credentials. */
 export function fleetSettings(
@@ -64,12 +66,27 @@ function loginOf(env: Environment): Login | undefined {
   return pair && { name: pair[0], password: pair[1] };
 }
 
-function tlsOf(env: Environment): SecureContext | undefined {
+/** The files must be usable at the start. Later, the last usable ones stand in for any that are not. */
+function tlsOf(env: Environment): (() => SecureContext) | undefined {
   const hasIdentity = both(env, "VERANO_ETCD_CERT", "VERANO_ETCD_KEY") !== undefined;
   if (!hasIdentity && !env.VERANO_ETCD_CA) return undefined;
+  // The working directory may change before the files are read again.
+  const paths = Object.fromEntries(TLS_FILES.map((name) => [name, env[name] && resolve(env[name])]));
+  let usable = secureContextOf(env);
+  return () => {
+    try {
+      usable = secureContextOf(paths);
+    } catch {
+      // In the middle of a renewal a file may be missing, or the key may not yet be that of the certificate.
+    }
+    return usable;
+  };
+}
+
+function secureContextOf(env: Environment): SecureContext {
   const ca = env.VERANO_ETCD_CA ? certificate(env, "VERANO_ETCD_CA") : undefined;
-  const cert = hasIdentity ? certificate(env, "VERANO_ETCD_CERT") : undefined;
-  const key = hasIdentity ? contents(env, "VERANO_ETCD_KEY") : undefined;
+  const cert = env.VERANO_ETCD_CERT ? certificate(env, "VERANO_ETCD_CERT") : undefined;
+  const key = env.VERANO_ETCD_KEY ? contents(env, "VERANO_ETCD_KEY") : undefined;
   try {
     // An empty key would count as none, and so be accepted.
     if (key !== "") return createSecureContext({ ca, cert, key });

@@ -1,7 +1,7 @@
 import { REGISTRY } from "../../components/registry.js";
 import { checkContextOptions, type ContextOptions, requireNoOptionsIn } from "../../context/options.js";
 import { VrAppContext } from "../../context/vr-app-context.js";
-import { requireRecord } from "../../errors/arguments.js";
+import { badArgument, requireRecord } from "../../errors/arguments.js";
 import { VeranoError } from "../../errors/verano-error.js";
 import { commandLine } from "../../props/layers/command-line.js";
 import { realClock } from "../model/clock.js";
@@ -13,6 +13,7 @@ import { JoinedContext } from "./joined-context.js";
 /**
  * Makes a context, as `new VrAppContext(args, options)` does, that runs the stable release of the fleet which `--fleet`
  * or `VERANO_FLEET` names, and takes part in its pushes. If no fleet is named, the context is an ordinary one.
+ * It takes a command line, but no record of sources.
  */
 export async function joinFleet(
   args: readonly string[] = process.argv.slice(2),
@@ -20,6 +21,7 @@ export async function joinFleet(
 ): Promise<VrAppContext> {
   checkContextOptions(options);
   requireNoOptionsIn(args);
+  requireArguments(args);
   const { env = process.env } = options;
   requireRecord('The option "env"', env);
   const settings = storeSettings({ fleet: optionIn(args, "fleet"), etcd: optionIn(args, "etcd") }, env);
@@ -32,6 +34,14 @@ export async function joinFleet(
     store.close();
     throw error;
   }
+}
+
+function requireArguments(args: unknown): void {
+  if (Array.isArray(args)) return;
+  const advice =
+    "It takes no record of sources, as a release stands in for the files of the resources folder. " +
+    'Add sources of your own with the option "layers".';
+  throw badArgument("The first argument of joinFleet", "an array such as process.argv.slice(2)", args, advice);
 }
 
 function optionIn(args: readonly string[], name: string): string | undefined {
