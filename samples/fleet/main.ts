@@ -1,4 +1,4 @@
-// Starts a throw-away etcd and five members, and pushes three releases to them with the real command.
+// Starts a throw-away store and five members, and pushes three releases to them with the real command.
 import { type ChildProcess, fork, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
@@ -6,25 +6,25 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { startEtcd } from "../../scripts/local-etcd.js";
+import { startStore } from "./store.js";
 
 const COMMAND = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
-const etcd = await startEtcd().catch(({ message }: Error) => {
+const store = await startStore().catch(({ message }: Error) => {
   console.error(message);
   process.exit(1);
 });
 const folder = mkdtempSync(join(tmpdir(), "verano-fleet-"));
 mkdirSync(join(folder, "resources"));
-// The members and etcd end with this process, however it ends.
+// The members and the store end with this process, however it ends.
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
 
 // The user's own settings, which may be those of a real fleet, are not passed on.
 const { PATH, TERM, NO_COLOR } = process.env;
-const env = { PATH, TERM, NO_COLOR, VERANO_FLEET: "tills", VERANO_ETCD: etcd.addresses.join(",") };
+const env = { PATH, TERM, NO_COLOR, VERANO_FLEET: "tills", ...store.env };
 
-console.log(`etcd is at ${env.VERANO_ETCD}. Starting five members; one of them lacks the variable LOCAL_PRICE.`);
+console.log(`${store.name} is at ${store.address}. Starting five members; one of them lacks the variable LOCAL_PRICE.`);
 const members = [1, 2, 3, 4, 5].map((number) =>
   fork(fileURLToPath(new URL("member.ts", import.meta.url)), {
     env: { ...env, VERANO_FLEET_CACHE: join(folder, `cache-${number}`), LOCAL_PRICE: number === 4 ? undefined : "45" },
@@ -41,7 +41,7 @@ await verano(["status"], 0);
 await verano(["history"], 0);
 
 await Promise.all(members.map((member) => (member.kill(), once(member, "exit"))));
-await etcd.stop();
+await store.stop();
 
 async function push(title: string, properties: string, message: string, status: number): Promise<void> {
   console.log(`\n${title}`);
