@@ -1,5 +1,6 @@
 // npm run bench [-- suite...]: prints each suite's tables as Markdown. BENCH_ROUNDS sets how often each figure is taken,
-// and BENCH_NODES=20,24,26 on which Nodes. A suite's `run(node)` gives its tables, each as `{ head, rows }`.
+// BENCH_NODES=20,24,26 on which Nodes, and BENCH_MEMBERS=5,50 the sizes of a fleet.
+// A suite's `run(node)` gives its tables, each as `{ head, rows }`.
 import { cpus } from "node:os";
 import { chosenNodes } from "./harness/nodes.js";
 import { printTable } from "./harness/table.js";
