@@ -8,8 +8,11 @@ const MISSING = new Set(["3F000", "42883", "42P01"]);
 const MADE_MEANWHILE = new Set(["42P06", "42P07", "42710", "42723", "23505"]);
 /** A serialization failure, which is common where the default isolation is repeatable read; and a deadlock. */
 const CONFLICT = new Set(["40001", "40P01"]);
-/** The classes of a lost connection, a read-only server, a conflict, want of resources, a lock, a shutdown and a crash. */
-const OUTAGE = /^(?:08|25006|40|53|55|57|58|XX)/;
+/**
+ * A lost connection, a read-only server, a conflict, a primary key that a restore has yet to add, want of resources, a
+ * lock, a shutdown and a crash.
+ */
+const OUTAGE = /^(?:08|25006|40|42P10|53|55|57|58|XX)/;
 
 const LOGIN = "Check the user and the password in VERANO_POSTGRES.";
 const DATABASE = "Create the database, or correct its name in VERANO_POSTGRES.";

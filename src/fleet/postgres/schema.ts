@@ -81,29 +81,16 @@ BEGIN
   CREATE FUNCTION verano.find(fleet_ text, operation jsonb) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
   DECLARE
     first_ text := coalesce(operation ->> 'get', operation ->> 'getAll');
+    last_ text := coalesce(operation ->> 'get', (SELECT max(key) FROM verano.entries WHERE fleet = fleet_));
   BEGIN
     RETURN (
       SELECT coalesce(jsonb_agg(jsonb_build_object(
         'key', e.key, 'value', encode(e.value, 'base64'), 'created', e.created, 'modified', e.modified, 'lease', e.lease
       ) ORDER BY e.key), '[]')
       FROM verano.entries e
-      WHERE e.fleet = fleet_ AND e.key >= first_
-        AND CASE WHEN operation ? 'get' THEN e.key = first_ ELSE starts_with(e.key, first_) END
+      WHERE e.fleet = fleet_ AND e.key BETWEEN first_ AND last_ AND starts_with(e.key, first_)
         AND (e.lease IS NULL OR (SELECT verano.is_alive(l) FROM verano.leases l WHERE l.id = e.lease))
     );
-  END $$;
-
-  -- It is STABLE, so all its operations see one moment.
-  CREATE FUNCTION verano.read(format_ integer, fleet_ text, operations jsonb) RETURNS jsonb
-  LANGUAGE plpgsql STABLE SET lock_timeout = '2s' AS $$
-  DECLARE
-    entries_ jsonb := '[]';
-  BEGIN
-    PERFORM verano.require_usable(format_);
-    FOR i IN 0 .. jsonb_array_length(operations) - 1 LOOP
-      entries_ := entries_ || verano.find(fleet_, operations -> i);
-    END LOOP;
-    RETURN jsonb_build_object('succeeded', true, 'entries', entries_);
   END $$;
 
   -- Waits for the fleet's turn, and gives the next revision. The first write after a restart renews all leases.
@@ -118,6 +105,23 @@ BEGIN
     UPDATE verano.leases SET renewed = statement_timestamp(), server_start = pg_postmaster_start_time()
     WHERE fleet = fleet_ AND server_start <> pg_postmaster_start_time();
     RETURN revision_;
+  END $$;
+
+  -- It writes only once after a restart, to start the leases' terms. Else a dead push would bar all others for good where
+  -- no member runs. All leases of a fleet have the same server_start.
+  CREATE FUNCTION verano.read(format_ integer, fleet_ text, operations jsonb) RETURNS jsonb
+  LANGUAGE plpgsql SET lock_timeout = '2s' AS $$
+  BEGIN
+    PERFORM verano.require_usable(format_);
+    IF (SELECT server_start FROM verano.leases WHERE fleet = fleet_ LIMIT 1) <> pg_postmaster_start_time() THEN
+      PERFORM verano.begin_write(format_, fleet_);
+    END IF;
+    -- This is one statement and find is STABLE, so all operations see one moment.
+    RETURN (
+      SELECT jsonb_build_object('succeeded', true, 'entries', coalesce(jsonb_agg(e.entry ORDER BY o.place, e.place), '[]'))
+      FROM jsonb_array_elements(operations) WITH ORDINALITY o (operation, place),
+        jsonb_array_elements(verano.find(fleet_, o.operation)) WITH ORDINALITY e (entry, place)
+    );
   END $$;
 
   -- Takes {"conditions", "success", "failure"}, and runs the one list if all conditions hold, and else the other.
@@ -192,7 +196,8 @@ BEGIN
       WHERE fleet = fleet_ AND last_ < silent_since AND renewed < silent_since AND renewed + term > last_;
       DELETE FROM verano.leases l WHERE l.fleet = fleet_ AND NOT verano.is_alive(l);
     END IF;
-    UPDATE verano.leases l SET renewed = statement_timestamp() WHERE l.id = id_ AND verano.is_alive(l);
+    -- A statement that was held up must not undo a later renewal.
+    UPDATE verano.leases l SET renewed = greatest(l.renewed, statement_timestamp()) WHERE l.id = id_ AND verano.is_alive(l);
     RETURN to_jsonb(FOUND);
   END $$;
 

@@ -6,6 +6,8 @@ import { type Environment, fleetName } from "../model/fleet-name.js";
 const EXAMPLE = "postgres://user:password@host:5432/database";
 /** An `@` after the host means that a `/`, `?` or `#` in the password has cut it short, and its rest would be shown. */
 const FORM = /^postgres(?:ql)?:\/\/[^/?#]*(?:[/?#][^@]*)?$/i;
+/** After a wrong separator, `password=…` is part of the host, the database or the user, which are shown. */
+const STRAY_PASSWORD = /password=/i;
 
 export interface PostgresSettings {
   readonly fleet: string;
@@ -37,8 +39,9 @@ export function postgresSettings(
       );
     }
   };
-  const { host, port, database = "" } = newClient();
+  const { host, port, database = "", user = "" } = newClient();
   if (!(port > 0 && port < 65_536)) throw malformed();
+  if ([host, database, user].some((part) => STRAY_PASSWORD.test(part))) throw malformed();
   return { fleet, addresses: [`postgres://${host.includes(":") ? `[${host}]` : host}:${port}/${database}`], newClient };
 }
 
