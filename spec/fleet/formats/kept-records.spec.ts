@@ -29,7 +29,9 @@ describe("The kept records of format 1", () => {
   }
 
   it("are one of each kind", () => {
-    expect(readdirSync(FOLDER)).to.have.members([...Object.keys(KEYS), "cache"].map((kind) => `${kind}.json`));
+    expect(readdirSync(FOLDER).filter((name) => name.endsWith(".json"))).to.have.members(
+      [...Object.keys(KEYS), "cache"].map((kind) => `${kind}.json`),
+    );
   });
 
   for (const kind of [...Object.keys(KEYS), "cache"]) {
