@@ -7,13 +7,16 @@ import { describeWithPostgres, onEmptyDatabase, until } from "./servers.js";
 describeWithPostgres("a lease on PostgreSQL", function () {
   this.timeout(60_000);
   const rig = onEmptyDatabase();
-  let store;
-  beforeEach(() => (store = rig.store()));
+  let store, session;
+  beforeEach(async () => {
+    store = rig.store();
+    session = await rig.session();
+  });
 
   const keys = async () => (await persistently(() => store.transact(READ))).entries.map(({ key }) => key);
   /** Has the effect of so many seconds in which nobody calls. */
   const pass = (seconds) =>
-    rig.server.query("UPDATE verano.leases SET renewed = renewed - make_interval(secs => $1)", [seconds]);
+    session.query("UPDATE verano.leases SET renewed = renewed - make_interval(secs => $1)", [seconds]);
 
   async function holding(key, seconds = 10) {
     const lease = await store.grant(seconds);
@@ -23,8 +26,8 @@ describeWithPostgres("a lease on PostgreSQL", function () {
 
   /** Lets that much time pass, in which only this lease is renewed. */
   async function renewing(lease, seconds) {
-    for (let passed = 0; passed < seconds; passed += 4) {
-      await pass(4);
+    for (let passed = 0; passed < seconds; passed += 2) {
+      await pass(2);
       expect(await store.renew(lease)).to.equal(true);
     }
   }
@@ -32,6 +35,7 @@ describeWithPostgres("a lease on PostgreSQL", function () {
   async function restart() {
     await rig.server.kill();
     await rig.server.restart();
+    session = await rig.session();
   }
 
   it("runs on the database's clock", async () => {

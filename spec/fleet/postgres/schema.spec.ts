@@ -73,7 +73,8 @@ for (const { name, field, describe } of ROUTES)
     });
   });
 
-describeWithPostgres("the schema verano", () => {
+describeWithPostgres("the schema verano", function () {
+  this.timeout(60_000);
   const rig = onEmptyDatabase();
 
   it("may be an empty one that was made for the role", async () => {

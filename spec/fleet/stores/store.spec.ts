@@ -7,25 +7,26 @@ import { READ, put, quickEtcd } from "../etcd/stores.js";
 import { ROUTES, describeIf, sharedServer, until } from "../postgres/servers.js";
 
 describeIf(etcdVersion() !== undefined)("a store on etcd", function () {
+  this.timeout(60_000);
   let etcd;
   before(async () => (etcd = await quickEtcd()));
   after(() => etcd?.stop());
-  specifyStore(this, () => ({ VERANO_ETCD: etcd.addresses.join() }));
+  specifyStore(() => ({ VERANO_ETCD: etcd.addresses.join() }));
 });
 
 for (const { name, field, describe } of ROUTES)
   describe(`a store on ${name}`, function () {
+    this.timeout(60_000);
     let server;
     before(async () => {
       server = await sharedServer();
       await server.query("DROP SCHEMA IF EXISTS verano CASCADE");
     });
-    specifyStore(this, () => ({ VERANO_POSTGRES: server[field] }));
+    specifyStore(() => ({ VERANO_POSTGRES: server[field] }));
   });
 
 /** What the rules of a fleet rely on, whichever store it has. */
-function specifyStore(suite, environment) {
-  suite.timeout(60_000);
+function specifyStore(environment) {
   const opened = [];
   let store, fleet;
   let fleets = 0;
