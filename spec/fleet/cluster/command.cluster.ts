@@ -4,27 +4,59 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { resolve } from "node:path";
 import { startEtcd } from "../../../scripts/local-etcd.js";
+import { startPostgres } from "../../../scripts/local-postgres.js";
 import { inFleet } from "../../cli/fleet/rig.js";
 import { verano } from "../../cli/project.js";
 import { startSample } from "../../samples/child.js";
 import { asRoot, base64, LOGIN, QUICK_LOGINS, requirePasswords } from "../etcd/accounts.js";
 
-describe("verano fleet on a real etcd", () => {
+/** Each store, with a login. `revision()` changes with any write. */
+const STORES = {
+  async etcd() {
+    const etcd = await startEtcd({ flags: [QUICK_LOGINS] });
+    await requirePasswords(etcd, "orders");
+    return {
+      env: { ...LOGIN, VERANO_ETCD: etcd.addresses[0] },
+      at: (address) => ({ VERANO_ETCD: `http://${address}` }),
+      withPassword: (password) => ({ VERANO_ETCD_PASSWORD: password }),
+      revision: async () => (await asRoot(etcd, "kv/range", { key: base64("any") })).header.revision,
+      damageHead: () => asRoot(etcd, "kv/put", { key: base64("/verano/orders/state/head"), value: base64("{") }),
+      stop: etcd.stop,
+    };
+  },
+  PostgreSQL: () => postgresStore({ bouncer: false }),
+  "PostgreSQL behind PgBouncer": () => postgresStore({ bouncer: true }),
+};
+
+async function postgresStore(options) {
+  const { url, query, stop } = await startPostgres(options);
+  const envWith = (parts) => ({ VERANO_POSTGRES: Object.assign(new URL(url), parts).href });
+  return {
+    env: envWith({}),
+    at: (host) => envWith({ host }),
+    withPassword: (password) => envWith({ password }),
+    revision: async () => (await query("SELECT sum(revision) FROM verano.fleets"))[0].sum,
+    damageHead: () => query("UPDATE verano.entries SET value = '{' WHERE key = 'state/head'"),
+    stop,
+  };
+}
+
+for (const [name, start] of Object.entries(STORES)) describe(`verano fleet on a real ${name}`, () => specifyOn(start));
+
+function specifyOn(start) {
   const disk = inFleet();
-  let etcd, env;
+  let store, env;
   const run = async (line, more = {}) => {
     const args = ["fleet", ...line.split(" "), "--json"];
     const { status, stdout, stderr } = await verano(disk.folder, args, { env: { ...env, ...more } });
     return { status, stderr, ...JSON.parse(stdout) };
   };
-  const revision = async () => (await asRoot(etcd, "kv/range", { key: base64("any") })).header.revision;
 
   beforeEach(async () => {
-    etcd = await startEtcd({ flags: [QUICK_LOGINS] });
-    await requirePasswords(etcd, "orders");
-    env = { ...LOGIN, VERANO_FLEET: "orders", VERANO_ETCD: etcd.addresses[0] };
+    store = await start();
+    env = { ...store.env, VERANO_FLEET: "orders" };
   });
-  afterEach(() => etcd.stop());
+  afterEach(() => store?.stop());
 
   it("gives a clear error for bad input, and changes nothing", async () => {
     disk.write({ "app.properties": "price=1" });
@@ -35,21 +67,22 @@ describe("verano fleet on a real etcd", () => {
     await once(hangsUp.listen(0, "127.0.0.1"), "listening");
     const address = `127.0.0.1:${hangsUp.address().port}`;
     const refuses = async (line, more, status, words) => {
-      const before = await revision();
+      const before = await store.revision();
       const result = await run(line, more);
       expect(result, line).to.include({ ok: false, status });
       expect(result.faults[0].message).to.include(words);
       expect(JSON.stringify(result)).to.not.include("hunter2");
-      expect(await revision()).to.equal(before);
+      expect(await store.revision()).to.equal(before);
     };
-    await refuses(`push --force --etcd=http://${address}`, {}, 1, address);
+    await refuses("push --force", store.at(address), 1, address);
     hangsUp.close();
-    await refuses("push --force", { VERANO_ETCD_PASSWORD: "hunter2" }, 1, "VERANO_ETCD_PASSWORD");
+    const wrongLogin = store.withPassword("hunter2");
+    await refuses("push --force", wrongLogin, 1, Object.keys(wrongLogin)[0]);
     await refuses("push --force --fleet=orders/eu", {}, 2, "cannot be the name of a fleet");
     await refuses("push large --force", {}, 1, "more than 1 MiB");
     await refuses("push absent --force", {}, 1, "does not exist");
     await refuses("push", {}, 1, "No member of this fleet has started");
-    await asRoot(etcd, "kv/put", { key: base64("/verano/orders/state/head"), value: base64("{") });
+    await store.damageHead();
     for (const line of ["push", "status", "rollback", "pull out"]) await refuses(line, {}, 1, "state/head is damaged");
   });
 
@@ -98,25 +131,4 @@ describe("verano fleet on a real etcd", () => {
       expect(stdout).to.not.include("was taken back");
     });
   });
-});
-
-describe("npm run fleet", () => {
-  it("shows a good push, one that a single member refuses, and one that is undone for its requests", async () => {
-    const { status, stdout, stderr } = await startSample("samples/fleet/main.ts", []).ended;
-    expect(status, stderr).to.equal(0);
-    const charges = [40, 30, 30, 30].map((charge) => `The tills charge ${Array(5).fill(charge).join(", ")}.`);
-    expect(stdout.match(/^The tills.*/gm)).to.eql(charges);
-    expect(stdout.match(/^.*: FAILED/gm)).to.eql(["rehearsal: FAILED", "wave 1/3: FAILED"]);
-    expect(stdout).to.match(/^3 +rolled-back .*\n2 +refused .*\n1 +stable /m);
-    expect(stderr.match(/^error \w+: member /gm)).to.have.length(1);
-    expect(stderr).to.match(/^error REVERTED: (\d+) of \1 requests failed on the release, against 0 of \d+ /m);
-    expect(stderr.match(/^\S/gm), stderr).to.have.length(2);
-  });
-
-  it("says how to install etcd if there is none", async () => {
-    const { status, stderr } = await startSample("samples/fleet/main.ts", [], { env: { PATH: resolve("samples") } })
-      .ended;
-    expect(status).to.equal(1);
-    expect(stderr).to.include("apt-get install etcd-server");
-  });
-});
+}

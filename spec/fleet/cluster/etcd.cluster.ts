@@ -6,7 +6,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { startEtcd } from "../../../scripts/local-etcd.js";
 import { LOGIN, QUICK_LOGINS, ROOT, base64, requirePasswords } from "../etcd/accounts.js";
 import { certificatesIn } from "../etcd/certificates.js";
-import { Fleet, answerOf, eventually, expectEnd, running, together } from "./fleet.js";
+import { Fleet, eventually, expectEnd, running, together } from "./fleet.js";
 
 const TWO = { greeting: "two" };
 
@@ -14,7 +14,7 @@ async function begun(atEnd, options = {}, env = undefined) {
   const etcd = await startEtcd({ members: 3, ...options });
   atEnd(etcd.stop);
   if (env) await requirePasswords(etcd, "orders");
-  const fleet = new Fleet(etcd.addresses, { name: "orders", env });
+  const fleet = new Fleet({ ...env, VERANO_ETCD: etcd.addresses.join() }, "orders");
   atEnd(() => fleet.end());
   const [a, b, c] = await fleet.begin();
   return { etcd, fleet, a, b, c };
@@ -35,7 +35,7 @@ async function compact(etcd) {
   await etcd.call("kv/compaction", { revision: header.revision, physical: true });
 }
 
-describe("a fleet whose etcd loses a member", () => {
+describe("a fleet whose etcd is disturbed", () => {
   together({
     async "finishes a push though the leader is killed"(atEnd) {
       const world = await begun(atEnd);
@@ -59,31 +59,6 @@ describe("a fleet whose etcd loses a member", () => {
         await etcd.restart();
         etcd.freeze((leader + 2) % 3);
       });
-    },
-  });
-});
-
-describe("a fleet whose etcd fails", () => {
-  together({
-    async "serves without a quorum, goes back, restarts from its caches, and takes pushes afterwards"(atEnd) {
-      const { etcd, fleet, a, b, c } = await begun(atEnd);
-      const push = fleet.push(TWO, "--bake=5m");
-      await running(a, "two");
-      await etcd.kill(0, 1);
-      await running(a, "one");
-      const { faults, said } = await expectEnd(push, { status: 1, stage: "wave" });
-      expect(said).to.include("Release 2 has not become stable.").and.not.include("was taken back");
-      expect(faults[0]).to.include({ code: "UNREACHABLE" }).and.not.have.property("member");
-      for (const member of [a, b, c]) {
-        expect(await answerOf(member)).to.equal("one");
-        expect(member.warnings.map(({ code }) => code)).to.deep.equal(["UNREACHABLE"]);
-      }
-      expect((await fleet.join("a")).ran).to.deep.equal(["one"]);
-      // The rollout comes back with its lease, and the member that has left it must not enter it again.
-      await etcd.restart();
-      await fleet.expectSettled("one", 1);
-      expect(a.ran).to.deep.equal(["local", "one", "two", "one"]);
-      await fleet.expectPush("three", 3);
     },
 
     async "finishes a push through a compaction, and catches up on pushes whose history is gone"(atEnd) {
@@ -113,21 +88,6 @@ describe("a fleet whose etcd fails", () => {
         const read = () => world.etcd.call("kv/range", { key: base64("a") }, { token }).then(() => "valid", String);
         await eventually(async () => expect(await read()).to.include("invalid auth token"), 500);
       });
-    },
-
-    async "keeps its release when the store is wiped, says so, and numbers the next push above it"(atEnd) {
-      const { etcd, fleet } = await begun(atEnd);
-      await fleet.expectPush("two", 2);
-      await etcd.wipe();
-      await eventually(async () => {
-        const { ok, release, members } = await fleet.status();
-        expect([ok, release, ...members.map((member) => member.release)]).to.deep.equal([false, 0, 2, 2, 2]);
-        for (const { error } of members) expect(error.message).to.include("wiped or restored");
-      }, 1000);
-      await expectEnd(fleet.command("status"), { status: 1, release: 0 });
-      expect((await fleet.join("a")).ran).to.deep.equal(["two"]);
-      await fleet.expectPush("three", 3);
-      for (const { ran } of fleet.members) expect(ran.slice(-2)).to.deep.equal(["two", "three"]);
     },
   });
 });

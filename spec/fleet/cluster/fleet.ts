@@ -7,10 +7,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { EtcdStore } from "../../../src/fleet/etcd/etcd-store.js";
-import { fleetSettings } from "../../../src/fleet/etcd/settings.js";
 import { memberKey } from "../../../src/fleet/model/keys.js";
 import { fleetHistory, fleetStatus } from "../../../src/fleet/rules/overview.js";
+import { openStore, storeSettings } from "../../../src/fleet/stores/open-store.js";
 import { persistently } from "../etcd/stores.js";
 
 /** The programs of one version of Verano. */
@@ -18,9 +17,11 @@ export const PRESENT = {
   command: fileURLToPath(new URL("../../../dist/cli/main.js", import.meta.url)),
   member: fileURLToPath(new URL("member.js", import.meta.url)),
 };
+/** With these variables, members serve a steady load of requests. */
+export const LOAD = { BUSY_MS: "50" };
 const PATIENCE_MS = 60_000;
 
-/** Repeats a check until it passes. What another process does in etcd gives this one no event. */
+/** Repeats a check until it passes. What another process does in the store gives this one no event. */
 export async function eventually(check, gapMs = 50) {
   for (const end = Date.now() + PATIENCE_MS; ; await delay(gapMs)) {
     try {
@@ -36,27 +37,30 @@ export class Fleet {
   members = [];
   /** The version of the next member or command. */
   version = PRESENT;
+  /** That of the release on which it was last seen to settle. */
+  greeting = undefined;
   folder = mkdtempSync(join(tmpdir(), "verano-cluster-"));
   #children = [];
 
-  constructor(addresses, { name = randomUUID(), env = {} } = {}) {
+  /** `env` names the store, and goes to every member and command. */
+  constructor(env, name = randomUUID()) {
     const inherited = Object.entries(process.env).filter(([key]) => !key.startsWith("VERANO_"));
-    this.env = { ...Object.fromEntries(inherited), ...env, VERANO_FLEET: name, VERANO_ETCD: addresses.join() };
-    // Waits read etcd from this process, as a command for each look would starve the members of a small machine.
-    this.store = new EtcdStore(fleetSettings({}, this.env));
+    this.env = { ...Object.fromEntries(inherited), ...env, VERANO_FLEET: name };
+    // Waits read the store from this process, as a command for each look would starve the members of a small machine.
+    this.store = openStore(storeSettings({}, this.env));
     this.#write("resources", { greeting: "local" });
   }
 
-  /** Starts the members a, b and c, in the order in which a push takes them, and makes "one" the stable release, 1. */
-  async begin(envs = {}) {
-    for (const name of ["a", "b", "c"]) await this.join(name, envs[name]).then(() => this.#registered());
+  /** Starts the members, in the order in which a push takes them, and makes "one" the stable release, 1. */
+  async begin(envs = {}, names = ["a", "b", "c"]) {
+    for (const name of names) await this.join(name, envs[name]).then(() => this.registered());
     await this.expectPush("one", 1);
     return this.members;
   }
 
   /** Resolves when the member serves. One that has the name of an earlier member has its cache too. */
   async join(name, env = {}) {
-    const child = this.#spawn(
+    const child = this.spawn(
       [this.version.member],
       { MEMBER_NAME: name, VERANO_FLEET_CACHE: `cache-${name}`, ...env },
       "ipc",
@@ -71,7 +75,11 @@ export class Fleet {
 
   /** Gives the process. Its `ended` resolves to its exit status, and what it gave for `--json`. */
   command(...args) {
-    const child = this.#spawn([this.version.command, "fleet", ...args, "--json"], {});
+    return this.#command(args, {});
+  }
+
+  #command(args, env) {
+    const child = this.spawn([this.version.command, "fleet", ...args, "--json"], env);
     let json = "";
     child.stdout.on("data", (text) => (json += text));
     child.ended = once(child, "close").then(([status]) => ({
@@ -83,8 +91,12 @@ export class Fleet {
   }
 
   push(props, ...options) {
+    return this.pushThrough({ env: {} }, props, ...options);
+  }
+
+  pushThrough(relay, props, ...options) {
     const folder = this.#write(randomUUID(), props);
-    return this.command("push", folder, "--waves=1,100%", "--bake=0", ...options);
+    return this.#command(["push", folder, "--waves=1,100%", "--bake=0", ...options], relay.env);
   }
 
   status() {
@@ -101,9 +113,31 @@ export class Fleet {
     await this.expectSettled(greeting, release);
   }
 
+  /** A push takes one member and then all. It gives the number of the release. */
+  async expectWaves(greeting) {
+    const { release, said } = await expectEnd(this.push({ greeting }), { status: 0, stage: "done" });
+    expect(said).to.match(/wave 1\/2: .*\b1 member on the release/);
+    expect(said).to.match(new RegExp(`wave 2/2: .*\\b${this.living().length} members on the release`));
+    await this.expectSettled(greeting, release);
+    return release;
+  }
+
+  living() {
+    return this.members.filter((member) => member.exitCode === null && member.signalCode === null);
+  }
+
+  /** Each member still serves its load, and none of its requests has ever failed. */
+  async expectNoFailedRequest() {
+    for (const member of this.living()) {
+      const { served } = await answerOf(member, "tally");
+      await eventually(async () => expect((await answerOf(member, "tally")).served).to.be.above(served));
+      expect(await answerOf(member, "tally")).to.include({ failed: 0 });
+    }
+  }
+
   /** Waits until no rollout is left, and each living member both reports that release and answers a request from it. */
   async expectSettled(greeting, release) {
-    const living = this.members.filter((member) => member.exitCode === null && member.signalCode === null);
+    const living = this.living();
     await eventually(async () => {
       const status = await this.status();
       expect(status, JSON.stringify(status)).to.include({ ok: true, release, rollout: null });
@@ -111,6 +145,7 @@ export class Fleet {
       expect(reported).to.have.members(living.map(({ pid }) => `${pid} runs ${release}`));
     }, 250);
     for (const member of living) expect(await answerOf(member)).to.equal(greeting);
+    this.greeting = greeting;
   }
 
   async end() {
@@ -119,10 +154,11 @@ export class Fleet {
     rmSync(this.folder, { recursive: true, force: true });
   }
 
-  #registered() {
+  /** Waits until a push would find every member. */
+  registered(count = this.members.length) {
     return eventually(async () => {
       const { entries } = await this.store.transact({ success: [{ getAll: memberKey("") }] });
-      expect(entries).to.have.length(this.members.length);
+      expect(entries).to.have.length(count);
     }, 100);
   }
 
@@ -133,7 +169,8 @@ export class Fleet {
     return name;
   }
 
-  #spawn(args, env, ...ipc) {
+  /** Starts a program that ends with the fleet. */
+  spawn(args, env, ...ipc) {
     const stdio = ["ignore", "pipe", "pipe", ...ipc];
     const child = spawn(process.execPath, args, { cwd: this.folder, env: { ...this.env, ...env }, stdio });
     child.said = "";
@@ -147,9 +184,9 @@ export async function kill(child) {
   if (child.kill("SIGKILL")) await once(child, "exit");
 }
 
-export async function answerOf(member) {
+export async function answerOf(member, word = "request") {
   member.answers.length = 0;
-  member.send("request");
+  member.send(word);
   await eventually(() => expect(member.answers, member.said).not.to.be.empty);
   return member.answers[0];
 }

@@ -1,5 +1,5 @@
 // A member that tells its parent what it does. A release names the member that is to `crash`, `hang` or `refuse` as it
-// builds, or to be `sick` once it serves. With the variable BUSY it serves requests, which fail if a release is `broken`.
+// builds, or to be `sick` once it serves. It serves a request every BUSY_MS, if that is set, which fails if a release is `broken`.
 import { setInterval } from "node:timers";
 import { singleton } from "verano";
 import { joinFleet } from "verano/fleet";
@@ -27,14 +27,16 @@ class GreetingComponent extends singleton(async ({ props, onStart, onCheck }) =>
 const context = await joinFleet(process.argv.slice(2), { closeOnSignals: true });
 context.on("warning", ({ code, message }) => process.send({ warnings: { code, message } }));
 await context.start(GreetingComponent);
-if (process.env.BUSY)
-  setInterval(() => {
-    const request = async () => {
-      if (context.props("app").boolean("broken", false)) throw new Error("no such table");
-    };
-    context.scope(request).catch(() => {});
-  }, 10);
+const tally = { served: 0, failed: 0 };
+async function request() {
+  await context.get(GreetingComponent);
+  if (context.props("app").boolean("broken", false)) throw new Error("no such table");
+  tally.served++;
+}
+if (process.env.BUSY_MS)
+  setInterval(() => context.scope(request).catch(() => tally.failed++), Number(process.env.BUSY_MS));
 process.on("message", async (word) => {
+  if (word === "tally") process.send({ answers: tally });
   if (word === "request")
     process.send({ answers: (await context.scope(() => context.get(GreetingComponent))).greeting });
 });

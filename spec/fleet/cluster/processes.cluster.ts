@@ -1,20 +1,22 @@
 import { expect } from "chai";
 import { once } from "node:events";
-import { startEtcd } from "../../../scripts/local-etcd.js";
 import { Fleet, answerOf, eventually, expectEnd, kill, running, together } from "./fleet.js";
-import { isLastTransaction, relayTo } from "./relay.js";
+import { isLastTransaction } from "./relay.js";
+import { SERVERS } from "./servers.js";
 
 const TWO = { greeting: "two" };
 const NEVER_ON_TWO = ["local", "one"];
 const BACK_FROM_TWO = ["local", "one", "two", "one"];
 
-describe("a fleet on three members of etcd", () => {
-  let etcd;
-  before(async () => (etcd = await startEtcd({ members: 3 })));
-  after(() => etcd?.stop());
+for (const [name, start] of Object.entries(SERVERS)) describe(`a fleet on ${name}`, () => specifyOn(start));
+
+function specifyOn(start) {
+  let server;
+  before(async () => (server = await start()));
+  after(() => server?.stop());
 
   async function begun(atEnd, envs = {}) {
-    const fleet = new Fleet(etcd.addresses);
+    const fleet = new Fleet(server.env);
     atEnd(() => fleet.end());
     const [a, b, c] = await fleet.begin(envs);
     const ids = new Map((await fleet.status()).members.map(({ pid, id }) => [pid, id]));
@@ -23,8 +25,8 @@ describe("a fleet on three members of etcd", () => {
     return { fleet, a, b, c, expectBlamed };
   }
 
-  async function relay(atEnd, judge) {
-    const made = await relayTo(etcd.addresses[0], judge);
+  async function relayWith(atEnd, judge) {
+    const made = await server.relay(judge);
     atEnd(made.close);
     return made;
   }
@@ -35,8 +37,8 @@ describe("a fleet on three members of etcd", () => {
     together({
       async "is untouched if that is in the check"(atEnd) {
         const { fleet } = await begun(atEnd);
-        const { address } = await relay(atEnd, () => (push.kill("SIGKILL"), "drop"));
-        const push = fleet.push(TWO, `--etcd=${address}`);
+        const relay = await relayWith(atEnd, () => (push.kill("SIGKILL"), "drop"));
+        const push = fleet.pushThrough(relay, TWO);
         await expectEnd(push, { status: null });
         await fleet.expectPush("three", 2);
         for (const { built } of fleet.members) expect(built).not.to.include("two");
@@ -70,10 +72,10 @@ describe("a fleet on three members of etcd", () => {
 
       async "goes back as a whole if that is just before the last transaction"(atEnd) {
         const { fleet } = await begun(atEnd);
-        const { address } = await relay(atEnd, (body) =>
+        const relay = await relayWith(atEnd, (body) =>
           isLastTransaction(body) ? (push.kill("SIGKILL"), "drop") : "pass",
         );
-        const push = fleet.push(TWO, `--etcd=${address}`);
+        const push = fleet.pushThrough(relay, TWO);
         await expectEnd(push, { status: null });
         await fleet.expectSettled("one", 1);
         expectRuns(fleet, BACK_FROM_TWO, BACK_FROM_TWO, BACK_FROM_TWO);
@@ -81,9 +83,9 @@ describe("a fleet on three members of etcd", () => {
 
       async "keeps the release if that is just after the last transaction"(atEnd) {
         const { fleet } = await begun(atEnd);
-        const { address, muted } = await relay(atEnd, (body) => (isLastTransaction(body) ? "mute" : "pass"));
-        const push = fleet.push(TWO, `--etcd=${address}`);
-        await Promise.race([muted, push.ended]);
+        const relay = await relayWith(atEnd, (body) => (isLastTransaction(body) ? "mute" : "pass"));
+        const push = fleet.pushThrough(relay, TWO);
+        await Promise.race([relay.muted, push.ended]);
         await kill(push);
         await fleet.expectSettled("two", 2);
         for (const { ran } of fleet.members) expect(ran).to.deep.equal(["local", "one", "two"]);
@@ -119,26 +121,26 @@ describe("a fleet on three members of etcd", () => {
       async "has a push that succeeds though the first answer to its last transaction is lost"(atEnd) {
         const { fleet } = await begun(atEnd);
         let lasts = 0;
-        const { address } = await relay(atEnd, (body) => (isLastTransaction(body) && ++lasts === 1 ? "mute" : "pass"));
-        await expectEnd(fleet.push(TWO, `--etcd=${address}`), { status: 0, release: 2, stage: "done" });
+        const relay = await relayWith(atEnd, (body) => (isLastTransaction(body) && ++lasts === 1 ? "mute" : "pass"));
+        await expectEnd(fleet.pushThrough(relay, TWO), { status: 0, release: 2, stage: "done" });
         expect(lasts).to.be.above(1);
         await fleet.expectSettled("two", 2);
       },
 
       async "has a push that ends with status 3 if every answer to it is lost"(atEnd) {
         const { fleet } = await begun(atEnd);
-        const { address } = await relay(atEnd, (body) => (isLastTransaction(body) ? "mute" : "pass"));
-        await expectEnd(fleet.push(TWO, `--etcd=${address}`, "--timeout=15s"), { status: 3, release: 2 });
+        const relay = await relayWith(atEnd, (body) => (isLastTransaction(body) ? "mute" : "pass"));
+        await expectEnd(fleet.pushThrough(relay, TWO, "--timeout=15s"), { status: 3, release: 2 });
         await fleet.expectSettled("two", 2);
       },
 
       async "has a push that ends with status 3 at a second SIGINT in it, though the last wave had nobody"(atEnd) {
         const { fleet, a, c } = await begun(atEnd);
-        const { address, muted } = await relay(atEnd, (body) => (isLastTransaction(body) ? "mute" : "pass"));
-        const push = fleet.push(TWO, `--etcd=${address}`, "--waves=2,100%", "--bake=8s");
+        const relay = await relayWith(atEnd, (body) => (isLastTransaction(body) ? "mute" : "pass"));
+        const push = fleet.pushThrough(relay, TWO, "--waves=2,100%", "--bake=8s");
         await running(a, "two");
         c.kill("SIGTERM");
-        await Promise.race([muted, push.ended]);
+        await Promise.race([relay.muted, push.ended]);
         push.kill("SIGINT");
         await eventually(() => expect(push.said).to.include("Interrupt again"));
         push.kill("SIGINT");
@@ -208,14 +210,14 @@ describe("a fleet on three members of etcd", () => {
         await fleet.expectSettled("two", 2);
       },
 
-      async "has it go back by itself if it alone loses etcd in the bake"(atEnd) {
+      async "has it go back by itself if it alone loses the store in the bake"(atEnd) {
         let verdict = "pass";
-        const { address, cut } = await relay(atEnd, () => verdict);
-        const { fleet, a } = await begun(atEnd, { a: { VERANO_ETCD: address } });
+        const relay = await relayWith(atEnd, () => verdict);
+        const { fleet, a } = await begun(atEnd, { a: relay.env });
         const push = fleet.push(TWO, "--bake=5m");
         await running(a, "two");
         verdict = "drop";
-        cut();
+        relay.cut();
         await running(a, "one");
         await expectEnd(push, { status: 1, stage: "wave" });
         verdict = "pass";
@@ -234,4 +236,4 @@ describe("a fleet on three members of etcd", () => {
       },
     });
   });
-});
+}

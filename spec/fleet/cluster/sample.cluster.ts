@@ -23,7 +23,13 @@ describe("the fleet sample", () => {
     for (const { name, status, stdout, stderr } of await Promise.all(runs)) {
       expect(status, stdout + stderr).to.equal(0);
       expect(stdout).to.match(new RegExp(`^${name} is at (http://)?127.0.0.1:`));
-      expect(stdout.match(/(?<=The tills charge ).*(?=\.)/g).slice(1)).to.eql(Array(3).fill("30, 30, 30, 30, 30"));
+      const charges = [40, 30, 30, 30].map((charge) => `The tills charge ${Array(5).fill(charge).join(", ")}.`);
+      expect(stdout.match(/^The tills.*/gm)).to.eql(charges);
+      expect(stdout.match(/^.*: FAILED/gm)).to.eql(["rehearsal: FAILED", "wave 1/3: FAILED"]);
+      expect(stdout).to.match(/^3 +rolled-back .*\n2 +refused .*\n1 +stable /m);
+      expect(stderr.match(/^error \w+: member /gm)).to.have.length(1);
+      expect(stderr).to.match(/^error REVERTED: (\d+) of \1 requests failed on the release, against 0 of \d+ /m);
+      expect(stderr.match(/^\S/gm), stderr).to.have.length(2);
     }
   });
 });

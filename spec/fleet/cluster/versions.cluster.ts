@@ -9,10 +9,10 @@ describe("members and commands of commit 8fab425 and of this one, in one fleet",
   before(async () => {
     earlier = released("8fab425");
     etcd = await startEtcd();
-    fleet = new Fleet(etcd.addresses);
+    fleet = new Fleet({ VERANO_ETCD: etcd.addresses.join() });
     for (const [name, version] of Object.entries({ old: earlier, new: PRESENT })) {
       fleet.version = version;
-      await fleet.join(name, { BUSY: "yes" });
+      await fleet.join(name, { BUSY_MS: "10" });
       await eventually(async () =>
         expect((await fleet.status()).members.filter(({ healthy }) => healthy)).to.have.length(fleet.members.length),
       );
