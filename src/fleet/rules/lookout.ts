@@ -48,7 +48,8 @@ export class Lookout {
       const records = await retrying(this.clock, isHopeless, () => read(this.store, STATE, MEMBERS));
       if (isReached(records) || isLast) return;
       await pause(this.clock, Math.max(GAP_MS, Math.min(gapMs, end - this.clock.now())));
-      if (!this.isHinted) await this.rest(Math.min(this.store.pollMs ?? POLL_MS, Math.max(0, end - this.clock.now())));
+      const restMs = this.store.pollMs === undefined ? POLL_MS : this.store.pollMs - gapMs;
+      if (!this.isHinted) await this.rest(Math.max(0, Math.min(restMs, end - this.clock.now())));
     }
   }
 
