@@ -95,7 +95,9 @@ describe("The command, with canaries,", () => {
       origin: "qualifiers.xml:2",
       active: true,
     });
-    expect((await project.run("explain wiring.js Mail")).stdout).to.include("no effect, as it is the chosen instance");
+    expect((await project.run("explain wiring.js Mail")).stdout).to.include(
+      "no effect, as it is the chosen implementation",
+    );
     expectErrors(await project.json("explain wiring.js Tax"), ["UNKNOWN_QUALIFIER", '"flat" (qualifiers.xml:4)']);
   });
 

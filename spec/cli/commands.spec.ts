@@ -45,7 +45,7 @@ describe("verano check", () => {
       /constructor of Broken failed: \*\*\* refused/,
       /Did you mean "real"/,
       /that wiring.js exports. Did you mean "Mail"/,
-      /No instance of Mail/,
+      /No implementation of Mail/,
     ];
     expect(faults).to.have.length(expected.length);
     expected.forEach((pattern, index) => expect(faults[index].message).to.match(pattern));

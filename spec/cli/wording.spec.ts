@@ -18,7 +18,7 @@ describe("The verdict of verano check", () => {
   });
 
   it("names what it could not check", () => {
-    expect(verdict([], false, ["Queue", "Topic"])).to.match(/^Instances not checked, .*: Queue, Topic\.\n/);
+    expect(verdict([], false, ["Queue", "Topic"])).to.match(/^Implementations not checked, .*: Queue, Topic\.\n/);
   });
 });
 

@@ -39,7 +39,7 @@ describe("the message of", () => {
     expectError(
       error,
       "NO_CANDIDATE",
-      'No instance of Items is eligible with the profile "prdo". Did you mean "prod"?',
+      'No implementation of Items is eligible with the profile "prdo". Did you mean "prod"?',
       '  - realItems needs ProfileWire("prod")',
       '  - testItems needs ProfileWire("test")',
       "Start with --profile=prod or --profile=test, or ask with optional() if it may be absent.",
@@ -52,7 +52,7 @@ describe("the message of", () => {
     expectError(
       thrown(() => liveContext().context.get(Cache)),
       "NO_CANDIDATE",
-      "No instance of Cache is eligible.",
+      "No implementation of Cache is eligible.",
       '  - instance 1 needs PropertyWire("cache", "redis")',
       "Make one of these conditions hold, or ask with optional() if it may be absent.",
     );
@@ -65,7 +65,7 @@ describe("the message of", () => {
     expectError(
       thrown(() => context.get(Items)),
       "UNKNOWN_QUALIFIER",
-      'Items has no instance with the qualifier "realItem" (qualifiers.xml:2). Did you mean "realItems"? Write one of: ' +
+      'Items has no implementation with the qualifier "realItem" (qualifiers.xml:2). Did you mean "realItems"? Write one of: ' +
         "realItems, testItems.",
     );
   });
@@ -75,7 +75,7 @@ describe("the message of", () => {
     expectError(
       error,
       "UNKNOWN_QUALIFIER",
-      'No instance of Items carries QualifierWire("testItem"). Did you mean "testItems"? Write one of: realItems, testItems.',
+      'No implementation of Items carries QualifierWire("testItem"). Did you mean "testItems"? Write one of: realItems, testItems.',
     );
   });
 

@@ -3,7 +3,7 @@ import type { Command } from "./invocation.js";
 const COMMANDS: Readonly<Record<Command, { usage: string; does: string; option?: string }>> = {
   check: {
     usage: "check <module>",
-    does: "Report every fault in the files and the wiring, running no factory.",
+    does: "Report every error in the files and the wiring, running no factory.",
     option: "--build            check: also build and close everything",
   },
   graph: {
@@ -13,7 +13,7 @@ const COMMANDS: Readonly<Record<Command, { usage: string; does: string; option?:
   },
   explain: {
     usage: "explain <module> <Component>",
-    does: "Show why each instance is in or out, and which rule chose.",
+    does: "Show why each implementation is in or out, and which rule chose.",
   },
   props: { usage: "props", does: "List each property with its value, its origin and what it overrides." },
 };
@@ -53,6 +53,6 @@ export function helpFor(command: Command | "init" | undefined): string {
     ...(command === "props" ? [] : ["\n<module> is a JavaScript or TypeScript file that exports component classes."]),
     "\nOptions:",
     ...options.map((option) => `  ${option}`),
-    "\nExit status: 0 fine, 1 faults found, 2 wrong usage.",
+    "\nExit status: 0 fine, 1 errors found, 2 wrong usage.",
   ].join("\n");
 }

@@ -25,7 +25,7 @@ export function verdictText(
   return lines([
     ...(faults.length > 0 ? [""] : []),
     ...(skipped.length > 0
-      ? [`Instances not checked, as these need constructor arguments: ${printable(skipped.join(", "))}.`]
+      ? [`Implementations not checked, as these need constructor arguments: ${printable(skipped.join(", "))}.`]
       : []),
     `${built && errors === 0 ? "Checked and built" : "Checked"} ${counted(checked.length, "component")}: ${verdict}${warnings}.`,
   ]);
@@ -57,7 +57,7 @@ function canaryText(
 ): string {
   const head = `${paint("bold", printable(qualifier))} is the canary (${printable(origin)})`;
   if (!active)
-    return `${head}, and has no effect, as ${isAnyChosen ? "it is the chosen instance" : "nothing is chosen"}.`;
+    return `${head}, and has no effect, as ${isAnyChosen ? "it is the chosen implementation" : "nothing is chosen"}.`;
   const listed = printable(subjects.map((subject) => JSON.stringify(subject)).join(", "));
   const groups = [
     ...(subjects.length > 0 ? [`the ${subjects.length > 1 ? "subjects" : "subject"} ${listed}`] : []),

@@ -190,7 +190,7 @@ function candidateOf(instance: unknown, position: number, component: string): Ca
       `The factory of instance ${position} of ${component}`,
       "a function, such as () => new RealItems()",
       factory,
-      isWire(factory) ? "A wire goes inside its instance: new VrInstance(factory, wire)." : "",
+      isWire(factory) ? "A wire goes inside its VrInstance: new VrInstance(factory, wire)." : "",
     );
   }
   return new Candidate(

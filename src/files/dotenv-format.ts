@@ -12,7 +12,7 @@ const ASSIGNMENT = /(?:export\s+)?([\w.-]+)(\s*=|:\s)/y;
 const OPENING_QUOTE = /\s*(["'`])/y;
 const END_OF_VALUE = /[^\S\n]*(?:[#\n]|$)/y;
 
-export const CUT_AT_HASH = 'is cut at a "#". Put the whole value in quotes, or a blank before the comment.';
+export const CUT_AT_HASH = 'is cut at a "#". Put the whole value in quotes, or a space before the comment.';
 
 /**
  * Reads as dotenv does, and warns of what dotenv silently skips. `file` is the name to show in messages.

@@ -15,7 +15,7 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^$/, UNCLOSED],
   [/^[-+]?(?:NaN|Infinity)\b/, "JSON has no NaN or Infinity. Write a number or null, or put the word in quotes."],
   [/^[-+.]?\d/, "JSON allows no such number here. Check for a leading zero or plus, or put it in double quotes."],
-  [/^\s/, "There is a no-break space or another unusual blank here. Replace it with an ordinary one."],
+  [/^\s/, "There is a no-break space or another unusual space here. Replace it with an ordinary one."],
 ];
 
 /** A value and its line, which for a member of a map is that of its name. A number or a boolean is text, as typed. */

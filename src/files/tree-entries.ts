@@ -18,7 +18,7 @@ const LONGEST_KEY = 10_000;
 const CHARACTERS = new HeapLimit(16_000_000, "characters in the full keys and their values");
 const SHELL_DEFAULT =
   'has a default written as in a shell, "${NAME:-default}", but here the dash is part of the default. ' +
-  'Write "${NAME:default}", or "${NAME :-default}", with the blank, if the dash is meant.';
+  'Write "${NAME:default}", or "${NAME :-default}", with the space, if the dash is meant.';
 const FOR_A_PROFILE =
   "This document is for a profile, but all documents of a file apply together. " +
   "Give it a file of its own, and import that in app-<profile>.properties.";

@@ -8,7 +8,7 @@ import { DEEPEST, TOKENS, TOO_DEEP } from "./tree-entries.js";
 /** A key whose colon is followed by a blank that YAML takes for a letter, as text copied from a web page has. */
 export const ODD_BLANK = /^[^:#\n]*:[\u00a0\u2000-\u200a\u202f\u3000]/;
 export const NO_BREAK_SPACE =
-  "A colon is followed by a no-break space or another unusual blank, so it does not end a key. Type an ordinary blank.";
+  "A colon is followed by a no-break space or another unusual space, so it does not end a key. Type an ordinary space.";
 
 const QUOTE = "Put a value in quotes if it has such a character.";
 const INDENT = "Start the keys of one map in the same column, and close each bracket and quote.";
@@ -20,8 +20,8 @@ const CAUSES: Partial<Record<ErrorCode, string>> = {
   BAD_SCALAR_START: `A value begins with a reserved character, such as @, % or a backtick. ${QUOTE}`,
   BLOCK_AS_IMPLICIT_KEY: `A value has ": " in it, or the next line is indented too far. ${QUOTE}`,
   BLOCK_IN_FLOW: 'A comma is missing, or a value in brackets has ": " or "- " in it. Add the comma, or quotes.',
-  MISSING_CHAR: "A closing quote or bracket, a comma, a colon or a blank is missing here or above. Add it.",
-  MULTILINE_IMPLICIT_KEY: 'A key has no ": " after it on its line. Write "key: value", with the blank.',
+  MISSING_CHAR: "A closing quote or bracket, a comma, a colon or a space is missing here or above. Add it.",
+  MULTILINE_IMPLICIT_KEY: 'A key has no ": " after it on its line. Write "key: value", with the space.',
   TAB_AS_INDENT: "The line is indented with a tab, which YAML forbids. Indent with spaces.",
 };
 

@@ -47,7 +47,7 @@ class Flattening {
       if (kindOf(root) !== "map") {
         throw this.faults.error(
           line,
-          hasOddBlank(root) ? NO_BREAK_SPACE : rootWithoutKeys('"key: value", with the blank'),
+          hasOddBlank(root) ? NO_BREAK_SPACE : rootWithoutKeys('"key: value", with the space'),
         );
       }
       this.flatten({ node: root, line, repeated: false }, 1);

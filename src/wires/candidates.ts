@@ -33,7 +33,7 @@ export class Candidates implements Instances {
     if (chosen !== undefined) return chosen;
     throw new VeranoError(
       "UNKNOWN_QUALIFIER",
-      `${this.component} has no instance with the qualifier ${JSON.stringify(qualifier)} (${origin}).` +
+      `${this.component} has no implementation with the qualifier ${JSON.stringify(qualifier)} (${origin}).` +
         `${didYouMean(qualifier, this.qualifiers())} ${this.offer()}`,
     );
   }
@@ -52,7 +52,7 @@ export class Candidates implements Instances {
     const known = [...this.qualifiers(), ...this.profiles()];
     const asked = wires.flatMap((wire) => (wire instanceof QualifierWire ? [wire.name] : profilesOf(wire)));
     const suggestion = asked.map((name) => didYouMean(name, known)).find(Boolean) ?? "";
-    const message = `No instance of ${this.component} carries ${wires.map(describeWire).join(" or ")}.${suggestion} ${this.offer()}`;
+    const message = `No implementation of ${this.component} carries ${wires.map(describeWire).join(" or ")}.${suggestion} ${this.offer()}`;
     return new VeranoError("UNKNOWN_QUALIFIER", masked(message), { path: [this.component] });
   }
 
@@ -65,7 +65,7 @@ export class Candidates implements Instances {
         this.lifetime === "scoped"
           ? `This scope was not given a value for ${component}, which has no factory. Pass one where the scope is opened: ` +
             `context.scope(work, { given: [${given}] }), or the option given of requestScope() or fastifyScope().`
-          : `${component} has no instances. Pass it a factory after the context, or give it a value with ${given}.`;
+          : `${component} has no implementations. Pass it a factory after the context, or give it a value with ${given}.`;
       return new VeranoError("NO_CANDIDATE", message, { path });
     }
     const known = this.profiles();
@@ -81,7 +81,7 @@ export class Candidates implements Instances {
     const remedy =
       known.length > 0 ? `Start with --profile=${known.join(" or --profile=")}` : "Make one of these conditions hold";
     const message =
-      `No instance of ${component} is eligible${known.length > 0 ? ` with ${active}` : ""}.${suggestion}${reasons.join("")}\n` +
+      `No implementation of ${component} is eligible${known.length > 0 ? ` with ${active}` : ""}.${suggestion}${reasons.join("")}\n` +
       `${remedy}, or ask with optional() if it may be absent.`;
     return new VeranoError("NO_CANDIDATE", masked(message), { path });
   }

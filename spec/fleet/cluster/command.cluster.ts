@@ -116,7 +116,7 @@ function specifyOn(start) {
         const { status, stdout, stderr } = await command.stop(signal);
         expect(status).to.equal(1);
         expect(stderr).to.include("The push was interrupted.");
-        expect(stdout).to.include("Release 1 was taken back.");
+        expect(stdout).to.include("Release 1 was rolled back.");
         expect(await run("status")).to.nested.include({ rollout: null, "members[0].release": 0 });
       });
     }
@@ -128,7 +128,7 @@ function specifyOn(start) {
       const { status, stdout, stderr } = await command.stop("SIGINT");
       expect(status).to.equal(1);
       expect(stderr).to.include("goes back by itself");
-      expect(stdout).to.not.include("was taken back");
+      expect(stdout).to.not.include("was rolled back");
     });
   });
 }

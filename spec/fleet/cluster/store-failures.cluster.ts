@@ -28,7 +28,7 @@ function specsOn(name, start) {
       await server.fail();
       await running(a, "one");
       const { faults, said } = await expectEnd(push, { status: 1, stage: "wave" });
-      expect(said).to.include("Release 2 has not become stable.").and.not.include("was taken back");
+      expect(said).to.include("Release 2 has not become stable.").and.not.include("was rolled back");
       expect(faults[0]).to.include({ code: "UNREACHABLE" }).and.not.have.property("member");
       for (const member of [a, b, c]) {
         expect(await answerOf(member)).to.equal("one");

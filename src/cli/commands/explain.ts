@@ -73,7 +73,7 @@ function explained({ rule: { qualifier, percent, subjects, origin }, build }: De
 }
 
 function rankReason(first: Candidate, second: Candidate | undefined): string {
-  if (second === undefined) return "it is the only eligible instance";
+  if (second === undefined) return "it is the only eligible implementation";
   const ahead = `it ranks before ${second.label()}, as it`;
   if (first.priority !== second.priority)
     return `${ahead} ${first.priority === -Infinity ? "is primary" : `has priority ${first.priority}`}`;

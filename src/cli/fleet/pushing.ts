@@ -208,7 +208,7 @@ export class Pushing {
       voice.screen.print("", `Nothing to push: no member is behind release ${release}.`);
     else if (ok) voice.screen.print("", `The rehearsal has passed. This was a dry run, so nothing has changed.`);
     else if (stage === "check" || isUnknown || this.hasLeft) return;
-    else if (this.isBack) voice.screen.print("", `Release ${release} was taken back.`);
+    else if (this.isBack) voice.screen.print("", `Release ${release} was rolled back.`);
     else if (stage === "wave")
       voice.screen.print(
         "",

@@ -70,7 +70,8 @@ export class Builder implements FactoryServices {
 
   next(cell: Cell): unknown {
     const { name, lifetime } = cell.declaration;
-    if (this.phase.now === "closed") throw this.phase.closedError(`The next instance of ${name} was asked for`, [name]);
+    if (this.phase.now === "closed")
+      throw this.phase.closedError(`The next implementation of ${name} was asked for`, [name]);
     const place = this.tracker.place();
     const [next] = chosenCells(this.obtain(nextOf(cell), place, true));
     if (next === undefined) throw endOfChain(cell);

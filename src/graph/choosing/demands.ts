@@ -39,7 +39,7 @@ export class Demands {
 export function endOfChain(cell: Cell): VeranoError {
   return new VeranoError(
     "NO_CANDIDATE",
-    `${labelOf(cell)} called next(), but no eligible instance ranks after it. End the chain with an instance that has ` +
+    `${labelOf(cell)} called next(), but no eligible implementation ranks after it. End the chain with one that has ` +
       "no condition and does not call next().",
   );
 }

@@ -28,7 +28,7 @@ import type { Draft } from "./draft.js";
 import type { Pinned } from "./pinned.js";
 
 const KEYED_ADVICE =
-  "It is one key of its class, and was in use. To let it go, call context.evict(component) first; or guard its instance " +
+  "It is one key of its class, and was in use. To let it go, call context.evict(component) first; or guard its implementation " +
   "with a PropertyWire, and ask for it with optional().";
 
 /** Builds and checks a draft's replacements. */

@@ -115,7 +115,7 @@ function resultOf<Output>(schema: StandardSchema<Output>, input: unknown, prefix
     // The thrown message may quote part of a secret, so it is kept only as the cause.
     throw new VeranoError(
       "INVALID_PROPERTY",
-      `The schema for ${quoted(prefix)} threw instead of reporting a fault; see this error's cause.`,
+      `The schema for ${quoted(prefix)} threw instead of reporting an issue; see this error's cause.`,
       { cause },
     );
   }
