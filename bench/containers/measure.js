@@ -9,7 +9,7 @@ const [subject, work] = process.argv.slice(2);
 if (!Object.hasOwn(SUBJECTS, subject) || !Object.hasOwn(WORKS, work) || !applies(work, subject)) {
   const works = Object.keys(WORKS).filter((name) => !Object.hasOwn(SUBJECTS, subject) || applies(name, subject));
   console.error(
-    `Name a subject (${Object.keys(SUBJECTS).join(", ")}) and then one of its works (${works.join(", ")}).`,
+    `Name a subject (${Object.keys(SUBJECTS).join(", ")}) and then one of its workloads (${works.join(", ")}).`,
   );
   process.exit(2);
 }

@@ -1,4 +1,4 @@
-// BENCH_ONLY=verano,inferdi and BENCH_WORKS=transients,cold narrow the run. BENCH_CHART=1 draws docs/performance.svg.
+// BENCH_ONLY=verano,inferdi and BENCH_WORKLOADS=transients,cold narrow the run. BENCH_CHART=1 draws docs/performance.svg.
 import { writeFileSync } from "node:fs";
 import { chosen } from "../harness/choice.js";
 import { chart } from "./chart.js";
@@ -12,7 +12,7 @@ export function run(node) {
   const results = figuresOf(
     node,
     chosen("BENCH_ONLY", Object.keys(SUBJECTS)),
-    chosen("BENCH_WORKS", Object.keys(WORKS)),
+    chosen("BENCH_WORKLOADS", Object.keys(WORKS)),
   );
   if (process.env.BENCH_CHART === "1")
     writeFileSync(new URL("../../docs/performance.svg", import.meta.url), chart(results, node.version));

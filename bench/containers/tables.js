@@ -4,7 +4,7 @@ const measure = (title, unit, work, name = unit) => ({ title, unit, work, value:
 
 const PROPERTY = measure("10 transients, one reading a property", "ns", "transients-property");
 
-/** The works whose times are set against InferDI's. */
+/** The workloads whose times are set against InferDI's. */
 export const COMPARED = [
   measure("a built singleton among 8", "ns", "warm8"),
   measure("a built singleton among 1,024", "ns", "warm1024"),
@@ -16,10 +16,12 @@ export const COMPARED = [
 ];
 
 /** The times that all containers have. */
-export const CHARTED = [
+const SHARED = [
   ...COMPARED.filter((compared) => compared !== PROPERTY),
   measure("import and first resolve, over a bare Node", "ms", "startup", "overMs"),
 ];
+
+export const CHARTED = SHARED.filter(({ work }) => ["warm8", "scope", "cold"].includes(work));
 
 const STARTUP_SHARE = measure("the same, as a share of a bare Node's time", "%", "startup", "percent");
 
@@ -42,11 +44,11 @@ const FURTHER = [
 ];
 
 const heading = ({ title, unit }) => `${title}, ${unit}`;
-export const measured = (measures, results) =>
+const measured = (measures, results) =>
   measures.filter(({ value }) => Object.values(results).some((figures) => value(figures) !== undefined));
 
 function tableOfAll(results) {
-  const columns = measured([...CHARTED, STARTUP_SHARE, ...HEAP], results);
+  const columns = measured([...SHARED, STARTUP_SHARE, ...HEAP], results);
   const rows = Object.entries(results).map(([subject, figures]) => [
     SUBJECTS[subject].title,
     ...columns.map(({ value }) => value(figures)),

@@ -1,4 +1,4 @@
-// BENCH_WORKS=transients,cold narrows the run.
+// BENCH_WORKLOADS=transients,cold narrows the run.
 import { figuresOf } from "../containers/figures.js";
 import { COMPARED } from "../containers/tables.js";
 import { chosen } from "../harness/choice.js";
@@ -8,7 +8,7 @@ const SPELLINGS = { verano: "`() =>`", "verano-build": "`(build) =>`" };
 /** The time of `context.get` over InferDI's, for each way to spell a factory. */
 export function run(node) {
   const works = chosen(
-    "BENCH_WORKS",
+    "BENCH_WORKLOADS",
     COMPARED.map(({ work }) => work),
   );
   const columns = COMPARED.filter(({ work }) => works.includes(work));
