@@ -9,7 +9,10 @@ import { givenOutcome, type Outcome } from "../graph/types.js";
 import type { ContextGiven, Registry } from "./registry.js";
 import { kindOf, type VrComponent } from "./vr-component.js";
 
-/** A value that stands in for a component, whose factories then never run. Verano does not close it. */
+/**
+ * A value that stands in for a component, whose factories then never run. Verano does not close it. `all()` then gives
+ * only this value, and `named()` lists it as `"given"`.
+ */
 export class Given<T> implements GivenValue {
   static {
     markAsOurs(this);

@@ -28,7 +28,8 @@ export type InstanceOrFactory<T> = VrInstance<T, T> | ((build: BuildTools<T>) =>
 /**
  * A part of an application, with one object per context, built when it is first asked for. Subclass it, and pass the
  * instances to choose from; a bare factory counts as an instance with no wires. The subclass is the identity: every
- * `new ItemsComponent(context)` stands for the same object.
+ * `new ItemsComponent(context)` stands for the same object. Without a subclass, each `new VrComponent(…)` is a separate
+ * component.
  */
 export class VrComponent<T> {
   static {
@@ -73,7 +74,11 @@ export class VrComponent<T> {
     return this[SELECT]().named() as Map<string, T>;
   }
 
-  /** A new, unshared object, whatever the lifetime. It closes with the object it is built for, else the scope, else the context. */
+  /**
+   * A new, unshared object, whatever the lifetime. It closes with the object it is built for, else the scope, else the
+   * context. A singleton's factory may create a scoped component, unless that one's factory asks for a scoped
+   * object.
+   */
   create(): T {
     return this[SELECT]().create() as T;
   }
@@ -83,7 +88,10 @@ export class VrComponent<T> {
     return this[SELECT]().ready() as Awaited<T>;
   }
 
-  /** A component over the same objects that chooses the first instance carrying one of these wires, eligible or not. */
+  /**
+   * A component over the same objects that chooses the first instance carrying one of these wires, eligible or not. It
+   * lacks the members that a subclass adds. After it, `all()` gives all that match.
+   */
   with(...wires: readonly Wire[]): VrComponent<T> {
     const component = Object.create(kindOf(this.constructor).base.prototype) as VrComponent<T>;
     let whole = this[SELECT]();
@@ -112,7 +120,10 @@ export class VrComponent<T> {
 
 /** A singleton that can be made anew on demand. */
 export class VrRefreshableComponent<T> extends VrComponent<T> {
-  /** Swaps the object, and those built on it, for new ones. If that fails, the old ones stay and `reloadFailed` says why. */
+  /**
+   * Swaps the object, and those built on it, for new ones. If that fails, the old ones stay and `reloadFailed` says
+   * why. A pinned object is not refreshed.
+   */
   refresh(): void {
     refresh(() => this[SELECT](), false);
   }

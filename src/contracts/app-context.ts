@@ -51,23 +51,32 @@ export interface AppContext extends AsyncDisposable {
   live<T>(component: ComponentClass<T>): T;
   /**
    * Builds the components in order, and those of an array together; then runs their probes, and then each `onStart`. On
-   * a failure it closes the context and rejects.
+   * a failure it closes the context and rejects. It does not probe what an earlier `get` has built. Meanwhile, other
+   * code may get an object whose `onStart` has not run. After 10 s, a warning says what it is waiting for.
    */
   start(...components: readonly (ComponentClass | readonly ComponentClass[])[]): Promise<void>;
 
   /**
    * Runs `work` in a scope, which follows `await`s and sees the properties and objects of the moment it began. The
-   * scope ends, closing its own objects, when `work` returns or its promise settles.
+   * scope ends, closing its own objects, when `work` returns or its promise settles. The work is no part of a factory
+   * that opens the scope, so no cycle is seen: a factory that awaits a scope which asks for the factory's own component
+   * waits for ever.
    */
   scope<T>(work: () => PromiseLike<T>, options?: ScopeOptions): Promise<T>;
   scope<T>(work: () => T, options?: ScopeOptions): T;
   /** Reads every source again and swaps what changed. Resolves at publication, or rejects with the old state kept. */
   reload(): Promise<ReloadReport>;
 
-  /** Builds and checks what `reload()` would, to the side, and closes it again. Gives that swap's report or its error. */
+  /**
+   * Builds and checks what `reload()` would, to the side, and closes it again. Gives that swap's report or its error.
+   * It emits neither `reloaded` nor `reloadFailed`, and begins again if a swap is asked for meanwhile.
+   */
   rehearse(): Promise<ReloadReport>;
 
-  /** Retires a component's objects by a swap, and forgets its key and that it was asked for. The next use builds anew. */
+  /**
+   * Retires a component's objects by a swap, and forgets its key and that it was asked for. The next use builds anew. A
+   * pinned or given component is `BAD_ARGUMENT`.
+   */
   evict(component: { instance(): unknown }): Promise<ReloadReport>;
 
   /** Runs the probes of the current singletons together, each within `timeoutMs` (5,000). It never rejects. */
@@ -83,7 +92,10 @@ export interface AppContext extends AsyncDisposable {
   describe(): Description;
   /** Adds a listener, and returns a function that removes it. */
   on<Event extends keyof ContextEvents>(event: Event, listener: (payload: ContextEvents[Event]) => unknown): () => void;
-  /** Stops watching, runs every `onStop`, waits for open scopes, and closes everything, dependents first. */
+  /**
+   * Stops watching, runs every `onStop`, waits for open scopes, and closes everything, dependents first. New scopes may
+   * still open while it waits. Only the first call rejects if a clean-up fails.
+   */
   close(): Promise<void>;
 }
 

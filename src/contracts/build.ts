@@ -27,7 +27,9 @@ export interface BuildTools<Next = never> extends Build<Next> {
   readonly context: AppContext;
   /**
    * Registers a function that begins outside work, such as listening or consuming. It runs when the object becomes
-   * current, after the `onStart` of what it depends on; so never for a refused swap or a rehearsal.
+   * current, after the `onStart` of what it depends on; so never for a refused swap or a rehearsal. Nor does it run for
+   * a singleton that serves only requests from before a swap. A singleton's hook runs in no scope, and what it reads is
+   * not tracked.
    */
   readonly onStart: (starter: () => unknown) => void;
   /**

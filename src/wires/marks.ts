@@ -55,7 +55,8 @@ export class PrimaryWire extends Mark {
 
 /**
  * Exempts a singleton from swaps: once built, it stays built and chosen. Use it for an object that owns a port or a
- * lock.
+ * lock. Name it in `start()`: if a swap is the first to build it and other code asks for it meanwhile, it stays, with
+ * the edit's values, even if that swap is refused.
  */
 export class PinnedWire extends Mark {
   /** @internal */
