@@ -27,7 +27,10 @@ export interface Imported {
   readonly paths: readonly string[];
 }
 
-/** Reads what `verano.import` lists. `own` are the other layers, of which the first `properties` are .properties files. */
+/**
+ * Reads what `verano.import` lists. `own` are the other layers, of which the first `properties` are .properties files.
+ * An edit that is refused because a new import is missing or malformed is tried again when that file changes.
+ */
 export function withImports(
   own: readonly Layer[],
   properties: number,

@@ -6,7 +6,10 @@ import { commonName } from "../../model/variable-names.js";
 
 const MOST_KEYS = 250_000;
 
-/** What one load of a remote source gave, under dotted keys. It never changes. */
+/**
+ * What one load of a remote source gave, under dotted keys. It never changes. Numbers and booleans become text,
+ * `undefined` is absent, and a value that JSON could not hold fails the load.
+ */
 export class RemoteValues implements ParsedFile {
   readonly entries: Entries = new Map();
   readonly emptyMaps: Entries = new Map();
