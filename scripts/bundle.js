@@ -1,5 +1,6 @@
 // bundle.js <folder>: writes the JavaScript of dist. The library is CommonJS, the one format that every tool loads, and
 // in which a load can be late, synchronous and still followed by bundlers. The command is an ES module.
+// It is bundled because Node spends more on finding a module than on compiling it.
 import { buildSync, transformSync } from "esbuild";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -10,7 +11,7 @@ const outdir = process.argv[2];
 const NODE = { platform: "node", target: "node20.19" };
 /** Jest refuses `import()` in CommonJS. */
 const COMMONJS = { ...NODE, format: "cjs", banner: '"use strict";', supported: { "dynamic-import": false } };
-/** V8 scans every blank at each start. Names stay, for stack traces. */
+/** V8 scans every space at each start. Names stay, for stack traces. */
 const COMPACT = { minifyWhitespace: true, lineLimit: 120 };
 const BUNDLE = { ...NODE, bundle: true, packages: "external", outbase: "src", outdir, write: false };
 const SPLIT = {

@@ -16,12 +16,14 @@ export interface RequestScopeOptions<Request, Response = { readonly statusCode: 
   readonly given?: ((request: Request) => readonly GivenValue[]) | undefined;
   /**
    * Whether the request has failed, asked as its response closes. By default it has if the status is 500 or more, the
-   * server destroyed the response, or the client hung up after waiting 1 s or more for the headers.
+   * server destroyed the response, or the client hung up after waiting 1 s or more for the headers. It runs in the
+   * request's scope. If it throws, there is one warning and the default decides. Only a request's first middleware judges it.
    */
   readonly failed?: ((request: Request, response: Response) => boolean) | undefined;
   /**
    * The user or tenant by which the request gets a canary or not, asked at its first use of a component that has one.
-   * With `undefined` it gets none. Default: the request is drawn at random.
+   * With `undefined` it gets none, and so too, with one warning, if this throws or gives a promise.
+   * Default: the request is drawn at random.
    */
   readonly subject?: ((request: Request) => Subject | null | undefined) | undefined;
   /** How long the scope waits, after the client has hung up, for the handler to end the response. Default: `drainMs`. */

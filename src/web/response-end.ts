@@ -11,6 +11,11 @@ import type { RawRequest, RawResponse } from "./raw-messages.js";
  * Ends a request's scope once the handler has ended the response and the response has closed, so that listeners of
  * `finish` are still in the scope. A client that hangs up closes the response early, and the handler is then waited
  * for. The request is judged as the response closes.
+ *
+ * After a hang-up, the handler is done when it calls `end` or `destroy`, destroys the socket, or pipes or unpipes a
+ * stream. Nothing tells of these, which therefore wait for `hangUpMs`: a body parser that waits only for `end`; a handler
+ * of Fastify 4; Fastify waiting for the body of a client that hung up during an earlier hook; and a stream piped to an
+ * HTTP/2 response that is reset with no error code.
  */
 export class ResponseEnd implements OpenRequest {
   private handled = false;

@@ -22,6 +22,8 @@ const stops = new WeakMap<Server, Promise<void>>();
  * Stops a `node:http` or `node:https` server without failing a request that it has accepted. It stops listening, closes
  * the idle connections, closes each busy one when its response ends, and resolves when none is left. The server needs no
  * earlier set-up, and need not be listening. A connection that an `upgrade` has taken over is waited for, not closed.
+ * An idle connection is closed after 0.1 to 0.2 s, and one that has sent a part of its headers after 5 s. One that the
+ * system has queued and the server has not accepted is reset, having reached no handler.
  */
 export async function stopServer(server: Server | SecureServer): Promise<void> {
   if (typeof (server as Partial<Server> | null | undefined)?.closeAllConnections !== "function") {

@@ -66,7 +66,11 @@ export abstract class Message extends Part {
     }
   }
 
-  /** The body as a plain object: values are strings, an attribute is `@_name`, and a repeated element is an array. */
+  /**
+   * The body as a plain object: values are strings, an attribute is `@_name`, and a repeated element is an array. An
+   * element's text is joined, CDATA included, and trimmed; beside attributes or children it is under `#text`. An element
+   * named `__proto__` is `BAD_XML`, and one named `toString`, `valueOf` or `hasOwnProperty` gets `__` in front.
+   */
   async xml(): Promise<Record<string, unknown>> {
     return parsedXml(await this.#payload.bytes(this.#where), this.#charset(), this.#where);
   }

@@ -25,6 +25,19 @@ export interface FetchWireOptions {
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
+// The limits of `fetch` in Node 20.20 (undici 6.24), beyond those in docs/http.md. They were observed on loopback.
+// - BAD_REQUEST: the methods CONNECT, TRACE and TRACK; a body on GET or HEAD; a port on the Fetch standard's list of bad
+//   ports, such as 25, 6000 and 10080.
+// - Refused headers: Expect, Keep-Alive, Transfer-Encoding, Upgrade; a Connection other than close or keep-alive; a Host
+//   or Content-Length that differs from the real one; a value that is not Latin-1.
+// - Accept, Accept-Encoding, Accept-Language and User-Agent can be replaced but not removed. Sec-Fetch-Mode is always cors.
+// - Repeated headers are sent and received as one value, joined by commas (Cookie by semicolons), except Set-Cookie.
+// - The segments `.` and `..` of a URL are resolved before sending, also when written `%2e`.
+// - At most 20 redirects are followed, and none to a URL with credentials. A 301, 302 or 303 turns a POST into a GET. A
+//   307 or 308 repeats the body, also to another origin, where Proxy-Authorization is dropped.
+// - After decompression, Content-Length and Content-Encoding still describe the compressed bytes.
+// - A 407, or headers past 16 KiB (`--max-http-header-size`), give CONNECTION and no response.
+
 /**
  * Sends with `fetch`, following redirects. It resolves at the headers, whatever the status; the body is read on demand.
  */
