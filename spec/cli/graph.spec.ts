@@ -1,11 +1,10 @@
 import { expect } from "chai";
 import { XMLParser } from "fast-xml-parser";
-import { readFileSync } from "node:fs";
 import { mermaid } from "../../src/cli/drawing/mermaid.js";
 import { svgRenderer } from "../../src/cli/drawing/svg.js";
 import { tree } from "../../src/cli/drawing/tree.js";
 import { json, paintFor } from "../../src/cli/terminal.js";
-import { inProject, verano } from "./project.js";
+import { inProject } from "./project.js";
 
 const DIAMOND = `
   const Db = component("Db", (c) => [new v.VrInstance(({ onClose }) => {
@@ -54,14 +53,6 @@ describe("verano graph", () => {
     const { status, stderr } = await project.run("graph wiring.js --format=svg");
     expect(status).to.equal(2);
     expect(stderr).to.include("npm install --save-dev @viz-js/viz").and.not.include("closed");
-  });
-
-  it("draws what docs/graph.svg shows", async () => {
-    const args = ["graph", "samples/orders/wiring.ts", "--profile=prod", "--format=svg"];
-    const { stdout, stderr } = await verano(process.cwd(), args);
-    expect(stdout, `${stderr}Run: node dist/cli/main.js ${args.join(" ")} > docs/graph.svg`).to.equal(
-      readFileSync("docs/graph.svg", "utf8"),
-    );
   });
 });
 

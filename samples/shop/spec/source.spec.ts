@@ -15,6 +15,20 @@ describe("the shop's source", () => {
     expect(importers).to.have.members(["main.ts", "wiring.ts"]);
   });
 
+  it("is what docs/graph.svg shows", () => {
+    const command = [
+      "dist/cli/main.js",
+      "graph",
+      `${SOURCE}/wiring.ts`,
+      "--resources=samples/shop/resources",
+      "--format=svg",
+    ];
+    const { stdout, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
+    expect(stdout, `${stderr}Run: node ${command.join(" ")} > docs/graph.svg`).to.equal(
+      readFileSync("docs/graph.svg", "utf8"),
+    );
+  });
+
   for (const args of [[], ["--profile=prod"]]) {
     it(`passes ${["verano check", ...args].join(" ")}`, () => {
       const command = [
