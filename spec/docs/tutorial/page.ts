@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
  *
  * - A `ts`, `properties` or `xml` block is a whole file, and a `diff` block an edit of one. Its first line names the file.
  * - A `console` block is what a terminal shows. A word after `console` names a terminal whose command outlasts the
- *   block. After that, `types` says that the first line is typed, and `repeats` that the lines may come again.
+ *   block. After that, `repeats` says that the lines may come again.
  */
 export function sectionsOf(page, ports = {}) {
   const text = readFileSync(page, "utf8").replace(/\b\d{4}\b/g, (number) => ports[number] ?? number);

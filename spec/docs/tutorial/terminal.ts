@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { delimiter, dirname } from "node:path";
 import { createInterface } from "node:readline";
 
-/** A stage of a push that is under way. A terminal draws over such a line, where a pipe keeps it. */
-const PASSING = /^(rehearsal|wave \d+\/\d+): (?!ok,|FAILED,)/;
+/** What the page says to write for `node` where Node does not strip types. */
+const NODE = process.features.typescript ? "node" : "node --import tsx";
 
-/** Leaves out the time that something took, and writes the outcome of a stage as a terminal has it. */
+/** Leaves out the time that something took. */
 function steady(line) {
-  return line?.replace(/ \([\d.]+m?s\)$/, "").replace(/^(.+): ok,/, (_, stage) => `✓ ${stage.padEnd(10)}`);
+  return line?.replace(/ \([\d.]+m?s\)$/, "");
 }
 
 /** A reader's terminal, which runs one command at a time and compares what it prints with the page. */
@@ -27,7 +27,6 @@ export class Terminal {
   /** `$ ` begins a command, `^C` is Ctrl+C, and `…` stands for the rest of the output. */
   async play({ body, manner }) {
     const lines = body.split("\n");
-    if (manner === "types") this.#child.stdin.write(`${lines.shift()}\n`);
     for (const line of lines) {
       if (line.startsWith("$ ")) await this.#begin(line.slice(2));
       else if (line === "^C") process.kill(-this.#child.pid, "SIGINT");
@@ -65,7 +64,10 @@ export class Terminal {
       NODE_OPTIONS: "--test-reporter=spec",
     };
     // Only the shell's end is seen, so `exec` puts the program in its place. npx would add nothing but time.
-    const script = `exec 2>&1; exec ${command.replace(/^npx verano/, "node node_modules/verano/dist/cli/main.js")}`;
+    const program = command
+      .replace(/^node\b/, NODE)
+      .replace(/^npx verano/, "node node_modules/verano/dist/cli/main.js");
+    const script = `exec 2>&1; exec ${program}`;
     this.#child = spawn("sh", ["-c", script], { cwd: this.#folder, env, detached: true });
     this.#closed = once(this.#child, "close");
     this.#lines = createInterface({ input: this.#child.stdout })[Symbol.asyncIterator]();
@@ -74,7 +76,7 @@ export class Terminal {
 
   async #next() {
     const { value } = await this.#lines.next();
-    return this.#repeated.includes(value) || PASSING.test(value) ? this.#next() : value;
+    return this.#repeated.includes(value) ? this.#next() : value;
   }
 
   async #rest() {

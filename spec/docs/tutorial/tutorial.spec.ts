@@ -5,7 +5,6 @@ import { mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync, writeFileSync 
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { etcdVersion, startEtcd } from "../../../scripts/local-etcd.js";
 import { checked, hasCast, STRIPPABLE } from "../../support/compiler.js";
 import { contentAfter, sectionsOf } from "./page.js";
 import { Terminal } from "./terminal.js";
@@ -60,7 +59,7 @@ function save(folder, path, content) {
     const files = {};
     const terminals = new Map();
     const ports = {};
-    let folder, etcd;
+    let folder;
     let hasFailed = false;
 
     // In place of the page's `npm install`, which spec/package covers.
@@ -70,7 +69,7 @@ function save(folder, path, content) {
       mkdirSync(join(folder, "node_modules"));
       symlinkSync(resolve("."), join(folder, "node_modules/verano"));
       symlinkSync(resolve("node_modules/tsx"), join(folder, "node_modules/tsx"));
-      Object.assign(ports, { 8080: await freePort(20_000), 8081: await freePort(25_000) });
+      ports[8080] = await freePort(20_000);
     });
 
     afterEach(function () {
@@ -79,7 +78,6 @@ function save(folder, path, content) {
 
     after(async () => {
       for (const terminal of terminals.values()) await terminal.kill();
-      await etcd?.stop();
       rmSync(folder, { recursive: true, force: true });
     });
 
@@ -94,18 +92,19 @@ function save(folder, path, content) {
       if (block.terminal === undefined) await terminals.get(undefined).finish();
     }
 
-    for (const [index, { title, blocks }] of sectionsOf(PAGE).entries()) {
+    for (const [index, { title }] of sectionsOf(PAGE).entries()) {
       if (!/^\d/.test(title)) continue;
       it(title, async function () {
-        const needsEtcd = blocks.some(({ body }) => body.startsWith("etcd "));
         // Each step builds on those before it.
-        if (hasFailed || (needsEtcd && etcdVersion() === undefined)) this.skip();
-        if (needsEtcd) {
-          etcd = await startEtcd();
-          ports[2379] = new URL(etcd.addresses[0]).port;
-        }
+        if (hasFailed) this.skip();
         for (const block of sectionsOf(PAGE, ports)[index].blocks) await follow(block);
       });
     }
+
+    it("leaves a server that has printed nothing more, and that Ctrl+C closes", async function () {
+      if (hasFailed) this.skip();
+      await terminals.get("server").play({ body: "^C\nClosed notes.txt" });
+      await terminals.get("server").finish();
+    });
   });
 });

@@ -65,6 +65,6 @@ function isTaken(path: string): boolean {
   }
 }
 
-function refusal(fault: string, remedy: string): VeranoError {
-  return new VeranoError("BAD_FILE", `${fault} Nothing was written. ${remedy}: verano init <folder>`);
+function refusal(problem: string, remedy: string): VeranoError {
+  return new VeranoError("BAD_FILE", `${problem} Nothing was written. ${remedy}: verano init <folder>`);
 }
