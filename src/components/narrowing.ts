@@ -4,7 +4,7 @@ import type { Declaration, FixedCells, Instance } from "../graph/types.js";
 import { requireWire } from "../wires/built-in-wire.js";
 import type { Candidates } from "../wires/candidates.js";
 
-/** A component's selectors for `with(…)`, by the instances that they match, so that equal calls share one. */
+/** A component's selectors for `with(…)`, by the implementations that they match, so that equal calls share one. */
 const narrowed = new WeakMap<Declaration, Map<string, Selector>>();
 
 /**

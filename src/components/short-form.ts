@@ -23,7 +23,7 @@ export function singleton(...instances: readonly unknown[]): unknown {
   return subclass(VrComponent, instances);
 }
 
-/** A `VrRefreshableComponent` to extend, with these instances. */
+/** A `VrRefreshableComponent` to extend, with these implementations. */
 export function refreshable<T>(
   factory: (build: BuildTools) => T,
 ): new (context: AppContext) => VrRefreshableComponent<T>;
@@ -34,7 +34,7 @@ export function refreshable(...instances: readonly unknown[]): unknown {
   return subclass(VrRefreshableComponent, instances);
 }
 
-/** A `VrScopedComponent` to extend, with these instances. */
+/** A `VrScopedComponent` to extend, with these implementations. */
 export function scoped<T>(factory: (build: BuildTools) => T): new (context: AppContext) => VrScopedComponent<T>;
 export function scoped<T>(
   ...instances: readonly InstanceOrFactory<T>[]
@@ -43,7 +43,7 @@ export function scoped(...instances: readonly unknown[]): unknown {
   return subclass(VrScopedComponent, instances);
 }
 
-/** A `VrTransientComponent` to extend, with these instances. */
+/** A `VrTransientComponent` to extend, with these implementations. */
 export function transient<T>(factory: (build: BuildTools) => T): new (context: AppContext) => VrTransientComponent<T>;
 export function transient<T>(
   ...instances: readonly InstanceOrFactory<T>[]

@@ -22,14 +22,14 @@ interface Kind {
   readonly lifetime: Lifetime;
 }
 
-/** What a component is made of. A bare factory counts as an instance with no wires. */
+/** What a component is made of. A bare factory counts as an implementation with no wires. */
 export type InstanceOrFactory<T> = VrInstance<T, T> | ((build: BuildTools<T>) => T);
 
 /**
  * A part of an application, with one object per context, built when it is first asked for. Subclass it, and pass the
- * instances to choose from; a bare factory counts as an instance with no wires. The subclass is the identity: every
- * `new ItemsComponent(context)` stands for the same object. Without a subclass, each `new VrComponent(…)` is a separate
- * component.
+ * implementations to choose from; a bare factory counts as an implementation with no wires. The subclass is the
+ * identity: every `new ItemsComponent(context)` stands for the same object. Without a subclass, each
+ * `new VrComponent(…)` is a separate component.
  */
 export class VrComponent<T> {
   static {
@@ -59,7 +59,7 @@ export class VrComponent<T> {
     return (this[SELECTOR] ?? this[DEFERRED]()).instance() as T;
   }
 
-  /** As `instance()`, but `undefined` when no instance is eligible. A failing factory still throws. */
+  /** As `instance()`, but `undefined` when no implementation is eligible. A failing factory still throws. */
   optional(): T | undefined {
     return this[SELECT]().optional() as T | undefined;
   }
@@ -89,8 +89,8 @@ export class VrComponent<T> {
   }
 
   /**
-   * A component over the same objects that chooses the first instance carrying one of these wires, eligible or not. It
-   * lacks the members that a subclass adds. After it, `all()` gives all that match.
+   * A component over the same objects that chooses the first implementation carrying one of these wires, eligible or
+   * not. It lacks the members that a subclass adds. After it, `all()` gives all that match.
    */
   with(...wires: readonly Wire[]): VrComponent<T> {
     const component = Object.create(kindOf(this.constructor).base.prototype) as VrComponent<T>;

@@ -18,7 +18,7 @@ export class VrInstance<out T, Next = never> {
   declare readonly factory: (build: BuildTools<never>) => T;
   /** @internal */
   declare readonly wires: readonly Wire[];
-  /** Never set. It makes an instance of the wrong type a compile error. */
+  /** Never set. It makes an implementation of the wrong type a compile error. */
   declare protected readonly builds?: T;
 
   constructor(factory: (build: BuildTools<Next>) => T, ...wires: readonly Wire[]) {
@@ -28,8 +28,8 @@ export class VrInstance<out T, Next = never> {
 }
 
 /**
- * An instance that also closes its value, by the first of `Symbol.asyncDispose`, `Symbol.dispose` and `close()` that it
- * has.
+ * An implementation that also closes its value, by the first of `Symbol.asyncDispose`, `Symbol.dispose` and `close()`
+ * that it has.
  */
 export class VrCloseableInstance<out T, Next = never> extends VrInstance<T, Next> {
   // The constraint is on the factory, so that the component's own type need not mention closing.

@@ -99,7 +99,9 @@ export interface AppContext extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-/** Decides whether an instance is eligible. What it reads from the context is tracked, so a swap asks it again. */
+/**
+ * Decides whether an implementation is eligible. What it reads from the context is tracked, so a swap asks it again.
+ */
 export interface Wire {
   isActive(context: AppContext, component: string): boolean;
 }

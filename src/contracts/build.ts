@@ -10,7 +10,7 @@ export interface Build<Next = never> {
    * is retired or the context begins to close, and is awaited together with the open scopes.
    */
   readonly onStop: (stopper: () => unknown) => void;
-  /** The value of the next eligible instance in rank: for decorators and chains of responsibility. */
+  /** The value of the next eligible implementation in rank: for decorators and chains of responsibility. */
   readonly next: () => Next;
   /** In a transient, the name of the component that it is being built for; `undefined` when there is none. */
   readonly consumer: string | undefined;

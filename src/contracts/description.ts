@@ -10,7 +10,10 @@ export interface DescribedProperty extends Omit<ListedProperty, "value" | "origi
 
 export interface DescribedComponent {
   readonly name: string;
-  /** That of the usual instance; `null` if it has none, or if several instances are used and none is the usual one. */
+  /**
+   * That of the usual implementation; `null` if it has none, or if several implementations are used and none is the
+   * usual one.
+   */
   readonly qualifier: string | null;
   /** All that qualifiers.xml can choose among. */
   readonly qualifiers: readonly string[];

@@ -1,6 +1,6 @@
 import type { VeranoError } from "../errors/verano-error.js";
 
-/** Says which instance an object came from. */
+/** Says which implementation an object came from. */
 export interface InstanceInfo {
   readonly component: string;
   readonly qualifier: string | undefined;

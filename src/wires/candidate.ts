@@ -5,7 +5,7 @@ import { Mark, PinnedWire, PrimaryWire, PriorityWire, QualifierWire } from "./ma
 
 const NONE: readonly Wire[] = [];
 
-/** One instance of a component, with its wires sorted into marks and conditions. */
+/** One implementation of a component, with its wires sorted into marks and conditions. */
 export class Candidate implements Instance {
   readonly factory: Instance["factory"];
   readonly closeable: boolean;

@@ -9,7 +9,7 @@ import { byRank, type Candidate } from "./candidate.js";
 import { profilesOf, ProfileWire } from "./conditions.js";
 import { QualifierWire } from "./marks.js";
 
-/** A component's instances: which are eligible, which answer to a name or a wire, and why none does. */
+/** A component's implementations: which are eligible, which answer to a name or a wire, and why none does. */
 export class Candidates implements Instances {
   readonly ranked: readonly Candidate[];
 
@@ -26,7 +26,7 @@ export class Candidates implements Instances {
     return conditions.length === 0 || conditions.some((wire) => isActive(wire, this.context, this.component));
   }
 
-  /** Of several instances with the qualifier, an eligible one goes first. */
+  /** Of several implementations with the qualifier, an eligible one goes first. */
   qualified({ qualifier, origin }: { qualifier: string; origin: string }): Candidate {
     const named = this.ranked.filter((candidate) => candidate.qualifiers().includes(qualifier));
     const chosen = named.length > 1 ? (named.find((candidate) => this.isEligible(candidate)) ?? named[0]) : named[0];
@@ -38,7 +38,7 @@ export class Candidates implements Instances {
     );
   }
 
-  /** The instances that carry one of the wires, in rank order. A qualifier that none has stands for a profile. */
+  /** The implementations that carry one of the wires, in rank order. A qualifier that none has stands for a profile. */
   carrying(wires: readonly Wire[]): Candidate[] {
     const qualifiers = this.qualifiers();
     const wanted = wires.map((wire) =>

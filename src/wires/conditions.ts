@@ -64,7 +64,7 @@ export class PropertyWire extends BuiltInWire {
   }
 }
 
-/** Active when that component has an eligible instance, or a value given for the context. Nothing is built. */
+/** Active when that component has an eligible implementation, or a value given for the context. Nothing is built. */
 export class ComponentWire extends BuiltInWire {
   readonly #component: ComponentClass;
 
@@ -106,7 +106,9 @@ export class NotWire extends BuiltInWire {
   }
 }
 
-/** Active when all of the wires are. By contrast, an instance with several conditions needs only one to be active. */
+/**
+ * Active when all of the wires are. By contrast, an implementation with several conditions needs only one to be active.
+ */
 export class AllWire extends BuiltInWire {
   /** @internal */
   readonly wires: readonly Wire[];

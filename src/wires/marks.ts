@@ -2,14 +2,14 @@ import { badArgument } from "../errors/arguments.js";
 import { nameOf } from "../graph/component-type.js";
 import { BuiltInWire } from "./built-in-wire.js";
 
-/** A wire that says something about its instance, and sets no condition. */
+/** A wire that says something about its implementation, and sets no condition. */
 export abstract class Mark extends BuiltInWire {
   isActive(): boolean {
     return true;
   }
 }
 
-/** Names an instance, for qualifiers.xml, `with(…)` and `named()`. A class stands for its name. */
+/** Names an implementation, for qualifiers.xml, `with(…)` and `named()`. A class stands for its name. */
 export class QualifierWire extends Mark {
   /** @internal */
   readonly name: string;
@@ -28,7 +28,7 @@ export class QualifierWire extends Mark {
   }
 }
 
-/** Ranks an instance: a lower number goes first, and an instance with none goes last. */
+/** Ranks an implementation: a lower number goes first, and an implementation with none goes last. */
 export class PriorityWire extends Mark {
   /** @internal */
   readonly priority: number;
@@ -45,7 +45,7 @@ export class PriorityWire extends Mark {
   }
 }
 
-/** Ranks an instance before every priority. */
+/** Ranks an implementation before every priority. */
 export class PrimaryWire extends Mark {
   /** @internal */
   describe(): string {
