@@ -27,6 +27,16 @@ const store = await STORES[process.argv[2]](size);
 const folder = mkdtempSync(join(tmpdir(), "verano-bench-"));
 const env = { VERANO_FLEET: "bench", ...store.env };
 const members = [];
+let timeouts = 0;
+
+/** Hundreds of members can keep a small machine so busy that a call times out. The table says how often. */
+function noteTimeout(warning) {
+  if (warning.code !== "UNREACHABLE") {
+    console.error(warning.message);
+    process.exit(1);
+  }
+  timeouts++;
+}
 
 /** The whole command, from its start to its exit, with the default waves. */
 async function push(price) {
@@ -54,12 +64,11 @@ try {
   const putMs = await store.barePut?.();
   for (let i = 0; i < size; i++) {
     members.push(await joinFleet([], { env: { ...env, VERANO_FLEET_CACHE: join(folder, `cache-${i}`) } }));
-    // On a machine too busy to keep the leases, the figures would mean nothing.
-    members[i].on("warning", ({ message }) => (console.error(message), process.exit(1)));
+    members[i].on("warning", noteTimeout);
     await members[i].start(Price);
   }
   const pushMs = await best(push);
-  console.log(JSON.stringify({ pushMs, putMs, idleRate: await idleRate() }));
+  console.log(JSON.stringify({ pushMs, putMs, idleRate: await idleRate(), timeouts }));
 } finally {
   await Promise.all(members.map((member) => member.close()));
   await store.stop();

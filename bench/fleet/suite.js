@@ -46,6 +46,8 @@ function besideEtcd(results) {
     "more than on etcd, s",
     "an idle member's statements/s",
     "its requests/s on etcd",
+    "members' timeouts on PostgreSQL",
+    "on etcd",
   ];
   const rows = results.map(({ size, etcd, postgres }) => [
     needsBouncer(size) ? `${size}, through PgBouncer` : size,
@@ -53,6 +55,8 @@ function besideEtcd(results) {
     (postgres.pushMs - etcd.pushMs) / 1000,
     postgres.idleRate,
     etcd.idleRate,
+    postgres.timeouts,
+    etcd.timeouts,
   ]);
   return { head, rows };
 }

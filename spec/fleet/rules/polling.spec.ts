@@ -24,4 +24,15 @@ describe("a store that gives no hints", () => {
     await fleet.clock.advance(3000);
     expect(await readsIn10s(member.link)).to.eql([5]);
   });
+
+  it("is read less often by a member that gets slow answers", async () => {
+    const fleet = new PolledFleet();
+    const { link } = await fleet.add();
+    fleet.begin("a");
+    await fleet.untilOn(1);
+    link.fate = () => ({ arrivals: [1], answerMs: 100 });
+    link.requests.length = 0;
+    await fleet.clock.advance(10_000);
+    expect(link.requests.filter((request) => request.success?.[0].getAll).length).to.be.within(8, 16);
+  });
 });

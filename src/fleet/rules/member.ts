@@ -18,6 +18,8 @@ import { Troubles, type Work } from "./troubles.js";
 const TICK_MS = 1000;
 /** The store is read, and the lease renewed, at every second tick. So is the health checked, but for a member on trial. */
 const TICKS_PER_POLL = 2;
+/** A slow answer makes a member poll less often, so that the polls of hundreds do not crowd out their reports. */
+const REST_PER_READ = 10;
 
 export interface Identity {
   readonly id: string;
@@ -141,7 +143,7 @@ export class Member {
     if (this.hasLeft) return;
     this.dropIfCutOff();
     this.readAt = sent;
-    this.pollDuring(rollout);
+    this.pollDuring(rollout, this.clock.now() - sent);
     const isLost = head.release <= runner.stable.release && !isSame(head, runner.stable);
     try {
       if (isLost) throw lostRelease(this.store, describe(head, runner.stable), runner.stable);
@@ -155,10 +157,11 @@ export class Member {
   }
 
   /** A store that gives no hints is read often, for as long as there is a rollout to follow. */
-  private pollDuring(rollout: Rollout | undefined): void {
+  private pollDuring(rollout: Rollout | undefined, readMs: number): void {
     const { pollMs } = this.store;
     this.stopPolling();
-    if (rollout !== undefined && pollMs !== undefined) this.stopPolling = this.clock.after(pollMs, this.reads.ask);
+    if (rollout === undefined || pollMs === undefined) return;
+    this.stopPolling = this.clock.after(Math.max(pollMs, REST_PER_READ * readMs), this.reads.ask);
   }
 
   private takePart(rollout: Rollout | undefined): void {
