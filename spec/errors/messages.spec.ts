@@ -172,7 +172,7 @@ describe("the message of", () => {
     expectError(
       thrown(() => new VrAppContext([], { wacth: true })),
       "BAD_ARGUMENT",
-      '"wacth" is no option of a context. Did you mean "watch"? The options are: resources, env, envPrefix, given, watch, ' +
+      '"wacth" is no option of a context. Did you mean "watch"? The options are: resources, env, envPrefix, layers, given, watch, ' +
         "rebuild, drainMs, swapMs, closeMs, intercept, closeOnSignals.",
     );
   });
