@@ -36,6 +36,8 @@ const library = buildSync({
   outExtension: { ".js": ".cjs" },
   metafile: true,
 });
+if ("src/platform/packages.cts" in library.metafile.inputs)
+  throw new Error('packages.cts was copied into the library. Import it only as "../platform/packages.cjs".');
 const http = buildSync({
   ...SPLIT,
   entryPoints: [sourceOf("http/index")],

@@ -1,6 +1,6 @@
 import type { Client } from "pg";
 import { VeranoError } from "../../errors/verano-error.js";
-import { pg } from "../../platform/packages.cjs";
+import { pg } from "../../platform/pg.js";
 import { type Environment, fleetName } from "../model/fleet-name.js";
 
 const EXAMPLE = "postgres://user:password@host:5432/database";
