@@ -33,7 +33,7 @@ export class RemoteValues implements ParsedFile {
     if (this.#visited > MOST_KEYS) throw new Error("It gave more than 250,000 values, the limit. Load fewer.");
     if (value === null) return this.#set(this.entries, key, path, "");
     if (typeof value === "string" || typeof value === "boolean" || Number.isFinite(value))
-      return this.#set(this.entries, key, path, String(value as string | boolean | number));
+      return this.#set(this.entries, key, path, String(value));
     if (!Array.isArray(value) && !isRecord(value))
       throw new Error(`Its key ${quotedName(key)} holds ${kindOf(value)}. Give a text, a number or a boolean.`);
     if (path.length >= DEEPEST)
