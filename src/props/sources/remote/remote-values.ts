@@ -32,8 +32,7 @@ export class RemoteValues implements ParsedFile {
     this.#visited++;
     if (this.#visited > MOST_KEYS) throw new Error("It gave more than 250,000 values, the limit. Load fewer.");
     if (value === null) return this.#set(this.entries, key, path, "");
-    if (typeof value === "string" || typeof value === "boolean" || Number.isFinite(value))
-      return this.#set(this.entries, key, path, String(value));
+    if (isScalar(value)) return this.#set(this.entries, key, path, String(value));
     if (!Array.isArray(value) && !isRecord(value))
       throw new Error(`Its key ${quotedName(key)} holds ${kindOf(value)}. Give a text, a number or a boolean.`);
     if (path.length >= DEEPEST)
@@ -52,6 +51,10 @@ export class RemoteValues implements ParsedFile {
     const hasDottedName = path.some((name) => typeof name === "string" && name.includes("."));
     entries.set(key, hasDottedName ? { value, line: 1, path } : { value, line: 1 });
   }
+}
+
+function isScalar(value: unknown): value is string | number | boolean {
+  return typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 }
 
 /** Whether it is a plain object, of this realm or another. */
