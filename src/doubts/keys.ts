@@ -8,7 +8,7 @@ import { isSecret } from "../props/secrets/redaction.js";
 import { type Found, placeOf } from "./evidence.js";
 import type { KeysRead } from "./keys-read.js";
 import { hiddenLists, shrunkLists } from "./lists.js";
-import { isSlip } from "./near-miss.js";
+import { isSlip, lettersOf } from "./near-miss.js";
 import { springVariables } from "./variables.js";
 
 /** A longer key is not searched for near misses, which takes time in the square of its length. */
@@ -117,10 +117,6 @@ function isNear(key: string, other: string): boolean {
 
 function wordsOf(key: string): string[] {
   return variableName(key).toLowerCase().split(/_+/);
-}
-
-function lettersOf(key: string): string {
-  return key.replace(/[-_.]/g, "").toLowerCase();
 }
 
 /** `servers` for `servers[0].host`. */

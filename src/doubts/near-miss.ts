@@ -43,3 +43,8 @@ export function isSlip(a: string, b: string): boolean {
 export function differOnlyInDigits(a: string, b: string): boolean {
   return a.replace(/\d/g, "") === b.replace(/\d/g, "");
 }
+
+/** A key without its separators and capitals. It is also the id of a doubt about the key, so that each gets only one. */
+export function lettersOf(key: string): string {
+  return key.replace(/[-_.]/g, "").toLowerCase();
+}

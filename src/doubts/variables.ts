@@ -5,6 +5,7 @@ import type { Table } from "../props/model/table.js";
 import { commonName, flattened, isVariableName, springVariableName } from "../props/model/variable-names.js";
 import type { Found } from "./evidence.js";
 import type { KeysRead } from "./keys-read.js";
+import { lettersOf } from "./near-miss.js";
 
 /** The variables that set nothing here, and that Spring would take for a key which the files or the code know. */
 export function* springVariables(table: Table, listed: readonly string[], read: KeysRead): Found {
@@ -34,6 +35,6 @@ export function* springVariables(table: Table, listed: readonly string[], read: 
         ? `Its variable is ${prefix}${right}.`
         : `Write the list with commas, as ${prefix}${right}=a,b, or end each item's name with "_", as ${prefix}${right}_0_.`;
     const message = `${prefix}${name} (${setting.origin}) does not set ${quoted(key)}, as it would in Spring. ${remedy}`;
-    yield [`key ${key.replace(/[-_.]/g, "").toLowerCase()}`, message];
+    yield [`key ${lettersOf(key)}`, message];
   }
 }

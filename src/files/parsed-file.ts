@@ -30,6 +30,10 @@ export interface FileEntry {
 
 export type TreePath = readonly (string | number)[];
 
+export function hasDottedName(path: TreePath): boolean {
+  return path.some((name) => typeof name === "string" && name.includes("."));
+}
+
 /** One assignment of a `.env` file. */
 export interface Assignment {
   readonly key: string;

@@ -1,7 +1,7 @@
 import { type Entries, setEntry } from "./entries.js";
 import { type Faults, quotedName } from "./faults.js";
 import { HeapLimit } from "./heap-limit.js";
-import type { ParsedFile } from "./parsed-file.js";
+import { hasDottedName, type ParsedFile } from "./parsed-file.js";
 import { hasShellDefault } from "./shell-defaults.js";
 import { doubtActivation, doubtSpringEscape, hasSpringEscape, isActivation, selectsProfile } from "./spring-syntax.js";
 
@@ -69,8 +69,7 @@ export class TreeEntries {
     const { entries, emptyMaps } = this.documents.at(-1)!;
     const earlier = isEmptyMap ? undefined : entries.get(key);
     if (earlier) this.onRepeat(key, earlier.line, line);
-    const hasDottedName = this.path.some((name) => typeof name === "string" && name.includes("."));
-    const path = hasDottedName ? this.path.slice() : undefined;
+    const path = hasDottedName(this.path) ? this.path.slice() : undefined;
     setEntry(isEmptyMap ? emptyMaps : entries, key, value, line, this.faults, path);
   }
 

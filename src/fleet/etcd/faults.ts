@@ -1,5 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { VeranoError } from "../../errors/verano-error.js";
+import { serverWords } from "../model/server-words.js";
 
 /**
  * `outage`: another address, or a later attempt, may succeed. `address`: this one never will, though another may.
@@ -46,13 +47,7 @@ const ANSWERS: readonly (readonly [RegExp, Kind, string?])[] = [
 /** The status of the response is 200 for an error inside a stream. */
 export function faultOfAnswer(response: IncomingMessage, message: string): Fault {
   const status = response.statusCode!;
-  // Whatever answers may not be etcd, and its words go to a terminal.
-  const words =
-    message
-      .replace(/\p{C}+/gu, " ")
-      .trim()
-      .slice(0, 200)
-      .replace(/\.$/, "") || `status ${status}`;
+  const words = serverWords(message) || `status ${status}`;
   const [, kind, advice] = ANSWERS.find(([pattern]) => pattern.test(words)) ?? [];
   if (kind !== undefined) return new Fault(kind, `${words}. ${advice ?? ""}`.trim());
   if (status === 200 || status === 408 || status === 429 || status >= 499) return new Fault("outage", `${words}.`);

@@ -1,4 +1,5 @@
 import { VeranoError } from "../../errors/verano-error.js";
+import { serverWords } from "../model/server-words.js";
 import { BEING_RESTORED, FORMAT, LEASE_EXPIRED, OTHER_FORMAT } from "./schema.js";
 import type { PostgresSettings } from "./settings.js";
 
@@ -77,11 +78,7 @@ export function errorOf(error: unknown, { fleet, addresses: [address] }: Postgre
   return new VeranoError("BAD_ARGUMENT", `${server} refuses a request for the fleet "${fleet}": ${words}. ${remedy}`);
 }
 
-/** Whatever answers may not be PostgreSQL, and its words go to a terminal. */
 function wordsOf(error: unknown): string {
   const { message, code } = error as NodeJS.ErrnoException;
-  return (message || String(code))
-    .replace(/\p{C}+/gu, " ")
-    .slice(0, 200)
-    .replace(/\.$/, "");
+  return serverWords(message || String(code));
 }

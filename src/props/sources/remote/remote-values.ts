@@ -1,6 +1,6 @@
 import type { Entries } from "../../../files/entries.js";
 import { quotedName } from "../../../files/faults.js";
-import type { ParsedFile, TreePath } from "../../../files/parsed-file.js";
+import { hasDottedName, type ParsedFile, type TreePath } from "../../../files/parsed-file.js";
 import { DEEPEST } from "../../../files/tree-entries.js";
 import { commonName } from "../../model/variable-names.js";
 
@@ -48,8 +48,7 @@ export class RemoteValues implements ParsedFile {
     if (/^verano/i.test(key) && commonName(key).startsWith("VERANO_"))
       throw new Error(`It cannot set ${quotedName(key)}, which steers Verano itself. Move that to app.properties.`);
     if (entries.has(key)) throw new Error(`It sets ${quotedName(key)} twice, nested and with dots. Keep one of them.`);
-    const hasDottedName = path.some((name) => typeof name === "string" && name.includes("."));
-    entries.set(key, hasDottedName ? { value, line: 1, path } : { value, line: 1 });
+    entries.set(key, hasDottedName(path) ? { value, line: 1, path } : { value, line: 1 });
   }
 }
 
