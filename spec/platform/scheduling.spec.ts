@@ -15,7 +15,7 @@ describe("scheduling", () => {
 
   for (const when of ["before", "after"]) {
     it(`swaps, settles, warns and closes with timers that were faked ${when} the import`, async () => {
-      const args = ["--import", "tsx", "spec/platform/fake-timers-program.ts", when];
+      const args = ["spec/platform/fake-timers-program.js", when];
       const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 15_000 });
       expect(stdout).to.equal("1\nclosed 1\n2\nclosed 2\nBAD_ARGUMENT\n0 timers\n");
     });

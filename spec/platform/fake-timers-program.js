@@ -1,20 +1,16 @@
 // Runs with Sinon's fake timers, installed "before" or "after" the import, and never advances their clock.
+// It runs the built package, as the clock would count the work of a loader: tsx tidies its cache in the background.
 import { writeSync } from "node:fs";
-import { setImmediate as turn } from "node:timers/promises";
+import { scheduler } from "node:timers/promises";
 import FakeTimers from "@sinonjs/fake-timers";
 
-// As it loads, tsx tries a socket, and ends it by `process.nextTick`, which the clock would count. Two turns span a whole loop.
-await turn();
-await turn();
-
 const early = process.argv[2] === "before" ? FakeTimers.install() : undefined;
-const { AppPropsOf, MapProps, VrAppContext, VrComponent } = await import("../../src/index.js");
-const { TestContext } = await import("../../src/testing/index.js");
-const { nextTurn } = await import("../../src/platform/scheduling.js");
+const { AppPropsOf, MapProps, VrAppContext, VrComponent } = await import("verano");
+const { TestContext } = await import("verano/testing");
 const clock = early ?? FakeTimers.install();
 const print = (line) => writeSync(1, `${line}\n`);
 
-class Size extends VrComponent<Promise<string>> {
+class Size extends VrComponent {
   constructor(context) {
     super(context, async ({ onClose }) => {
       const size = new AppPropsOf(context).value("size");
@@ -43,5 +39,5 @@ print((await new Promise((resolve) => idle.on("warning", resolve))).code);
 await idle.close();
 
 await new VrAppContext([], { watch: true }).close();
-await new Promise((resolve) => nextTurn(resolve));
+await scheduler.yield();
 print(`${clock.countTimers()} timers`);
