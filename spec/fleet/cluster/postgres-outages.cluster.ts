@@ -5,6 +5,8 @@ import { LEASE_SECONDS } from "../../../src/fleet/rules/registration.js";
 import { Fleet, LOAD, eventually, expectEnd, together } from "./fleet.js";
 import { isLastTransaction, relayToPostgres } from "./relay.js";
 
+const NAMES = ["a", "b"];
+
 /** `passes` is whether a push goes through it. */
 const OUTAGES = {
   "is killed, and restarted at once": { begin: "kill", end: "restart", passes: true },
@@ -14,7 +16,7 @@ const OUTAGES = {
 };
 
 /**
- * Where the outage finds a push. Member a hangs in each build, first in the rehearsal and then in its swap, so after that
+ * Where the outage finds a push. The first member hangs in each build, in the rehearsal and then in its swap, so after that
  * many `builds` the pushes can wait for each other on the slowest machine. `reach` is the short step that remains.
  * `short` and `long` are the exit statuses that each kind of outage allows.
  */
@@ -57,18 +59,21 @@ class HeldPush {
   #goOn = ({ built }) => built && this.member.send("go on");
 
   constructor(fleet, stage, greeting) {
-    Object.assign(this, { fleet, stage, greeting, member: fleet.members[0] });
+    Object.assign(this, { fleet, stage, greeting });
   }
 
   /** Brings the push to where it can wait. The command connects to `url`. */
   async approach(url) {
-    const { fleet, greeting, member, stage } = this;
+    const { fleet, greeting, stage } = this;
     this.before = await fleet.status();
+    // A member that has lost its lease in an earlier outage has gone to the end of the line.
+    const first = fleet.members.findIndex(({ pid }) => pid === this.before.members[0].pid);
+    this.member = fleet.members[first];
     this.relay = await relayToPostgres(url, (body) => this.#judge(body));
-    this.command = fleet.pushThrough(this.relay, { greeting, hang: "a" }, ...(stage.options ?? []));
+    this.command = fleet.pushThrough(this.relay, { greeting, hang: NAMES[first] }, ...(stage.options ?? []));
     if (stage.builds === 0) return Promise.race([this.held, this.command.ended]);
     await this.#builds(1);
-    if (stage.builds === 2) member.send("go on");
+    if (stage.builds === 2) this.member.send("go on");
     await this.#builds(stage.builds);
   }
 
@@ -102,7 +107,7 @@ class HeldPush {
 
   end() {
     this.relay?.close();
-    this.member.off("message", this.#goOn);
+    this.member?.off("message", this.#goOn);
   }
 
   async #judge(body) {
@@ -125,7 +130,7 @@ describe("fleets under load, whose PostgreSQL", () => {
     postgres.refuseWrites = () => postgres.setReadOnly(true);
     postgres.takeWrites = () => postgres.setReadOnly(false);
     fleets = stages.map(() => new Fleet({ ...LOAD, VERANO_POSTGRES: postgres.directUrl }));
-    await Promise.all(fleets.map((fleet) => fleet.begin({ b: { VERANO_POSTGRES: postgres.url } }, ["a", "b"])));
+    await Promise.all(fleets.map((fleet) => fleet.begin({ b: { VERANO_POSTGRES: postgres.url } }, NAMES)));
   });
   after(async () => {
     await Promise.all((fleets ?? []).map((fleet) => fleet.end()));

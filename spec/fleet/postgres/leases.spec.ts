@@ -95,9 +95,20 @@ describeWithPostgres("a lease on PostgreSQL", function () {
     expect(await keys()).to.deep.equal(["back"]);
   });
 
+  it("keeps its key, and the others theirs, if the silence ends with its holder's write", async () => {
+    const [back] = [await holding("back"), await holding("other")];
+    const [{ created, modified }] = (await store.transact(READ)).entries;
+    await pass(60);
+    const report = { conditions: [{ key: "back", modified }], ...put("back", "new", back) };
+    expect((await store.transact(report)).succeeded).to.equal(true);
+    expect(await keys()).to.deep.equal(["back", "other"]);
+    expect((await store.transact(READ)).entries[0]).to.include({ value: "new", created });
+  });
+
   it("stays expired if others were renewed meanwhile", async () => {
     const [late, steady] = [await holding("late"), await holding("steady")];
     await renewing(steady, 12);
+    expect((await rejection(store.transact(put("late", "", late)))).code).to.equal("CLOSED");
     expect(await store.renew(late)).to.equal(false);
     expect(await rig.server.query("SELECT key FROM verano.entries")).to.deep.equal([{ key: "steady" }]);
   });

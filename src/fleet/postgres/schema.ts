@@ -134,6 +134,11 @@ BEGIN
     item jsonb;
     field text;
   BEGIN
+    -- A holder's write ends a silence, as its renewal does. Else it would drop the holder's own key as expired.
+    FOR item IN SELECT jsonb_array_elements(request -> 'success') LOOP
+      PERFORM verano.renew_lease(format_, fleet_, l.id)
+      FROM verano.leases l WHERE l.id = (item ->> 'lease')::uuid AND NOT verano.is_alive(l);
+    END LOOP;
     FOR item IN SELECT jsonb_array_elements((request -> 'conditions') || (request -> 'success') || (request -> 'failure')) LOOP
       DELETE FROM verano.entries e
       WHERE e.fleet = fleet_ AND e.key = coalesce(item ->> 'key', item ->> 'put')
