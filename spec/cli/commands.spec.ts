@@ -132,6 +132,11 @@ real is chosen: it ranks before plain, as it has a condition.
     expect(instances.find(({ chosen }) => chosen)).to.include({ label: "real", eligible: false });
   });
 
+  it("labels an implementation that has no qualifier by its position", async () => {
+    const { choice, instances } = await project.json("explain wiring.js None --profile=a");
+    expect([choice.label, instances[0].label]).to.eql(["instance 1", "instance 1"]);
+  });
+
   it("has status 1 when nothing is chosen", async () => {
     const { status, choice, faults } = await project.json("explain wiring.js None");
     expect([status, choice, summary(faults)]).to.eql([1, null, ["error NO_CANDIDATE"]]);

@@ -83,7 +83,7 @@ describe("the short form", () => {
   it("names the component whose factory is no function", () => {
     class Items extends singleton(42) {}
     expect(thrown(() => liveContext().context.get(Items)).message).to.match(
-      /^The factory of instance 1 of Items must be a function/,
+      /^The factory of implementation 1 of Items must be a function/,
     );
   });
 

@@ -53,7 +53,7 @@ describe("the message of", () => {
       thrown(() => liveContext().context.get(Cache)),
       "NO_CANDIDATE",
       "No implementation of Cache is eligible.",
-      '  - instance 1 needs PropertyWire("cache", "redis")',
+      '  - implementation 1 needs PropertyWire("cache", "redis")',
       "Make one of these conditions hold, or ask with optional() if it may be absent.",
     );
   });
@@ -181,7 +181,7 @@ describe("the message of", () => {
     expectError(
       thrown(() => liveContext().context.get(component("Db", () => [new VrInstance({})]))),
       "BAD_ARGUMENT",
-      "The factory of instance 1 of Db must be a function, such as () => new RealItems(), but it is an object.",
+      "The factory of implementation 1 of Db must be a function, such as () => new RealItems(), but it is an object.",
     );
   });
 

@@ -187,7 +187,7 @@ function candidateOf(instance: unknown, position: number, component: string): Ca
   const factory: unknown = isInstance ? instance.factory : instance;
   if (typeof factory !== "function") {
     throw badArgument(
-      `The factory of instance ${position} of ${component}`,
+      `The factory of implementation ${position} of ${component}`,
       "a function, such as () => new RealItems()",
       factory,
       isWire(factory) ? "A wire goes inside its VrInstance: new VrInstance(factory, wire)." : "",

@@ -31,9 +31,9 @@ export class Candidate implements Instance {
     return this.wires.filter((wire) => wire instanceof QualifierWire).map(({ name }) => name);
   }
 
-  /** `realItems`, or `instance 2`. */
+  /** `realItems`, or `implementation 2`. */
   label(): string {
-    return this.qualifier ?? `instance ${this.position}`;
+    return this.qualifier ?? `implementation ${this.position}`;
   }
 
   private take(wire: Wire): void {

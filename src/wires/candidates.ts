@@ -102,7 +102,8 @@ export class Candidates implements Instances {
 
   private offer(): string {
     const qualifiers = this.qualifiers();
-    if (qualifiers.length === 0) return 'None of its instances has a qualifier: add new QualifierWire("name") to one.';
+    if (qualifiers.length === 0)
+      return 'None of its implementations has a qualifier: add new QualifierWire("name") to one.';
     return `Write one of: ${qualifiers.join(", ")}.`;
   }
 }

@@ -43,7 +43,7 @@ export function explain(
   };
   const instances = candidates.ranked.map((candidate): ExplainedInstance => ({
     position: candidate.position,
-    label: candidate.label(),
+    label: labelOf(candidate),
     eligible: asked(() => candidates.isEligible(candidate)),
     chosen: candidate === chosen,
     conditions: candidate.conditions.map((wire) => ({
@@ -65,7 +65,12 @@ export function explain(
   const entry = entryFor(snapshot.table(QUALIFIERS), name);
   const runnerUp = candidates.ranked[instances.findIndex(({ eligible, chosen }) => eligible && !chosen)];
   const reason = entry ? `${entry.origin} names it, which outranks all conditions` : rankReason(chosen, runnerUp);
-  return { ...summary, choice: { label: chosen.label(), rule: entry ? "qualifiers" : "rank", reason } };
+  return { ...summary, choice: { label: labelOf(chosen), rule: entry ? "qualifiers" : "rank", reason } };
+}
+
+/** Scripts compare it in `--json`, so it does not follow the wording of messages. */
+function labelOf({ qualifier, position }: Candidate): string {
+  return qualifier ?? `instance ${position}`;
 }
 
 function explained({ rule: { qualifier, percent, subjects, origin }, build }: DeclaredCanary): ExplainedCanary {
@@ -74,7 +79,7 @@ function explained({ rule: { qualifier, percent, subjects, origin }, build }: De
 
 function rankReason(first: Candidate, second: Candidate | undefined): string {
   if (second === undefined) return "it is the only eligible implementation";
-  const ahead = `it ranks before ${second.label()}, as it`;
+  const ahead = `it ranks before ${labelOf(second)}, as it`;
   if (first.priority !== second.priority)
     return `${ahead} ${first.priority === -Infinity ? "is primary" : `has priority ${first.priority}`}`;
   return `${ahead} ${first.conditions.length > 0 && second.conditions.length === 0 ? "has a condition" : "is declared earlier"}`;
