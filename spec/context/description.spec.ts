@@ -201,6 +201,16 @@ describe("context.describe()", () => {
     expect(values(context)).to.eql({ b: "3" });
   });
 
+  it("binds no swap to what a schema reads when it is run again", async () => {
+    const context = testContext({ props: { on: "true", "db.host": "a", port: "1" } });
+    const db = z.object({ host: z.string(), port: z.string().default(() => context.props("app").value("port")) });
+    class Pool extends singleton(({ props }) => props.boolean("on") && props.bind("db", db)) {}
+    context.get(Pool);
+    context.describe();
+    const { rebuilt } = await context.change({ props: { on: "false", port: undefined } });
+    expect(rebuilt).to.eql(["Pool"]);
+  });
+
   it("shows the published properties to a scope that began before a swap", async () => {
     const context = testContext({ props: { a: "1" } });
     const swapped = gate();

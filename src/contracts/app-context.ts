@@ -88,7 +88,10 @@ export interface AppContext extends AsyncDisposable {
   settled(): Promise<void>;
   /** What is built, as the caller sees it. */
   graph(): ComponentGraph;
-  /** The published properties, masked, and the components in use. It builds nothing, and is no read: no swap is refused for it. */
+  /**
+   * The published properties, masked, and the components in use. It builds nothing, and is no read: no swap is refused
+   * for it. It runs the schemas of `bind` again, to see which keys they take.
+   */
   describe(): Description;
   /** Adds a listener, and returns a function that removes it. */
   on<Event extends keyof ContextEvents>(event: Event, listener: (payload: ContextEvents[Event]) => unknown): () => void;

@@ -203,7 +203,8 @@ export class Graph {
 
   /** @internal */
   usage(met: readonly Declaration[]): Usage {
-    return usageOf(this.parts.catalog, this.parts.properties, this.snapshot().table("app"), met);
+    const { catalog, properties } = this.parts;
+    return properties.unchecked(() => usageOf(catalog, properties, this.snapshot().table("app"), met));
   }
 
   /** Throws inside a factory, a wire or a hook, where `call` would wait for the code that called it and never end. */

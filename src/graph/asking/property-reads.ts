@@ -16,6 +16,7 @@ export class PropertyReads implements PropsAccess {
   /** For `describe()`: the reads of `app` that no current node would show, by the cell that made them, and those of other code. */
   readonly logs = new WeakMap<Cell, ReadLog>();
   readonly otherLog = new ReadLog();
+  private isChecked = true;
 
   constructor(
     private readonly keys: KeyLog,
@@ -52,7 +53,7 @@ export class PropertyReads implements PropsAccess {
     // The command line never changes.
     if (namespace !== "cli") tracker.witness?.read(place, named, named && table.untracked.origin(named));
     this.builds.noteStep(place);
-    if (call !== undefined && !place?.tracked && canaryAt(place) === undefined) {
+    if (call !== undefined && this.isChecked && !place?.tracked && canaryAt(place) === undefined) {
       const { method, key, rest, schema } = call;
       const check = {
         namespace,
@@ -65,6 +66,17 @@ export class PropertyReads implements PropsAccess {
       this.checks.remember(key, !table.missed, check, snapshot === current ? undefined : current);
     }
     return result;
+  }
+
+  /** No swap is refused for what `work` reads. `describe()` runs users' schemas again, and those may read properties. */
+  unchecked<T>(work: () => T): T {
+    const { isChecked } = this;
+    this.isChecked = false;
+    try {
+      return work();
+    } finally {
+      this.isChecked = isChecked;
+    }
   }
 
   private logOf(cell: Cell | undefined): ReadLog {
