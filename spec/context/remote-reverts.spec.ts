@@ -80,21 +80,45 @@ describe("A revert that does not help, in a context with a remote source,", () =
     expect([db(), swaps]).to.eql(["a first", []]);
   });
 
+  it("applies remote values again for good, though the files were read during its check", async () => {
+    const { context, db, rotate, failUntil } = await world();
+    await rotate("second");
+    await failUntil("reloadFailed");
+    await context.reload();
+    await failUntil("warning");
+    expect(db()).to.equal("a second");
+    expect(context.status().probation).to.equal(undefined);
+  });
+
+  it("brings back remote values whose check an edit has cut short, though that edit is taken back", async () => {
+    const { context, db, rotate, save, failUntil } = await world();
+    await rotate("second");
+    await failUntil("reloadFailed");
+    await save(file("b"));
+    await failUntil("reloadFailed");
+    void save(file("a"));
+    await context.reload();
+    await failUntil("warning");
+    expect(db()).to.equal("a second");
+  });
+
   it("brings back an edit of the files whose check new remote values have cut short", async () => {
-    const { db, rotate, save, failUntil } = await world();
+    const { context, db, rotate, save, failUntil } = await world();
     await save(file("b"));
     await failUntil("reloadFailed");
     await rotate("second");
     await failUntil("warning");
     expect(db()).to.equal("b second");
+    expect(context.status().probation).to.equal(undefined);
   });
 
   it("brings back remote values whose check an edit of the files has cut short", async () => {
-    const { db, rotate, save, failUntil } = await world();
+    const { context, db, rotate, save, failUntil } = await world();
     await rotate("second");
     await failUntil("reloadFailed");
     await save(file("b"));
     await failUntil("warning");
     expect(db()).to.equal("b second");
+    expect(context.status().probation).to.equal(undefined);
   });
 });

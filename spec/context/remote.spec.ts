@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { inspect, promisify } from "node:util";
 import { z } from "zod";
-import { AppProps, remoteProps, singleton, VrAppContext } from "../../src/index.js";
+import { AppProps, RefreshableProps, remoteProps, singleton, VrAppContext } from "../../src/index.js";
 import { closedAfterTest, eventsOf, gate, nextEvent, rejection, tempFolder, thrown } from "../support/worlds.js";
 
 /** A context over a store whose `answer` is a record, or a function that gives one. A password that begins with "bad" does not build. */
@@ -242,6 +242,18 @@ describe("A remote source", () => {
     expect([signal.aborted, store.loads]).to.eql([true, loads]);
   });
 
+  it("tells a new context of no outage, if the last one has just closed during a poll", async () => {
+    const { context, source, store, rotate, polls } = await world({ options: { everyMs: 2 } });
+    store.answer = () => new Promise(() => {});
+    await polls(1);
+    const closing = context.close();
+    const next = closedAfterTest(new VrAppContext({ app: new AppProps([], { env: {}, layers: [source] }) }));
+    const warnings = eventsOf(next, "warning");
+    rotate("second-s3cret");
+    await Promise.all([closing, nextEvent(next, "reloaded")]);
+    expect(warnings).to.eql([]);
+  });
+
   it("refuses refresh() in a factory, which it would wait for", async () => {
     const { context, source } = await world();
     class Eager extends singleton(() => source.refresh()) {}
@@ -301,6 +313,44 @@ describe("Remote values on probation", () => {
     expect((await serveUntil(made, "warning", () => true)).message).to.include("did not help");
     await made.context.settled();
     expect(made.db().password).to.equal("second-s3cret");
+  });
+
+  it("do not hold up a revert with a build that hangs", async () => {
+    const made = await served();
+    const [hanging, released] = [gate(), gate()];
+    class Pool extends singleton(async ({ props }) => {
+      if (props.value("db.password") === "first-s3cret") return;
+      hanging.open();
+      await released.promise;
+    }) {}
+    await made.context.get(Pool);
+    made.save("verano.probation=60s\nmode=broken");
+    await made.context.reload();
+    made.rotate("slow-s3cret");
+    await hanging.promise;
+    await serveUntil(made, "reloaded", ({ mode }) => mode === "broken");
+    expect(made.db()).to.eql({ password: "first-s3cret", mode: "a" });
+    released.open();
+  });
+
+  it("come from the earlier source again, if the reverted edit had named another", async () => {
+    let password = "first-s3cret";
+    const first = await remoteProps("first", () => ({ password }));
+    let source = first;
+    const env = { VERANO_PROBATION: "60s" };
+    const app = new RefreshableProps(() => new AppProps([], { env, layers: [source] }));
+    const context = closedAfterTest(new VrAppContext({ app }));
+    const made = { context, db: () => context.props("app").value("password") };
+    serve(made, () => false);
+    source = await remoteProps("second", () => ({ password: "weak-s3cret" }));
+    await context.reload();
+    const { message } = await serveUntil(made, "reloadFailed", () => true);
+    expect(message).to.include("reload()").and.not.include("refresh()");
+    expect(context.status().sources.map(({ name }) => name)).to.eql(["first"]);
+    source = first;
+    password = "second-s3cret";
+    await first.refresh();
+    expect(made.db()).to.equal("second-s3cret");
   });
 
   it("do not bring a reverted edit of the files back, whether they were part of it or come later", async () => {

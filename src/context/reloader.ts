@@ -42,9 +42,12 @@ export class Reloader {
     watch: ContextOptions["watch"],
   ) {
     this.probation = new Probation(graph, {
-      restored: (earlier) => configuration.publish(earlier),
-      cleared: (sources, areFilesDue) => {
-        if (areFilesDue || this.refused) this.swap(FIRST_RETRY_MS);
+      restored: (earlier) => {
+        configuration.publish(earlier);
+        this.followRemotes(earlier);
+      },
+      cleared: (sources) => {
+        this.retryRefused();
         for (const source of sources) this.followers.get(source)?.offerAgain();
       },
       withRemotes: (earlier, remotes) => configuration.withRemotes(earlier, remotes),
@@ -207,6 +210,7 @@ export class Reloader {
       published: (snapshot, report) => {
         configuration.publish(snapshot);
         probation.published(snapshot, report, false);
+        this.followRemotes(snapshot);
         this.follow(snapshot);
         // The files may have been refused for want of these very values.
         if (this.filesRefusal?.error.code !== "REVERTED") this.retryRefused();

@@ -135,10 +135,13 @@ export class RemoteFollower implements Subscriber {
     });
   }
 
-  /** A build that hangs on a bad value is given up for a later one, or for an edit of the files. */
+  /** A build that hangs on a bad value is given up for a later one, for an edit of the files, or for a rollback. */
   private newer(): () => Snapshot | undefined {
     const ofFiles = this.loader.newer();
-    return () => ofFiles() ?? (this.source.latest() === this.offered ? undefined : this.preview());
+    return () => {
+      if (this.graph.isRollbackWaiting()) return this.graph.snapshot();
+      return ofFiles() ?? (this.source.latest() === this.offered ? undefined : this.preview());
+    };
   }
 
   private preview(): Snapshot | undefined {

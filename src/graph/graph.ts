@@ -119,6 +119,10 @@ export class Graph {
     return this.parts.swaps.submit(request, onEnd);
   }
 
+  isRollbackWaiting(): boolean {
+    return this.parts.swaps.isRollbackWaiting();
+  }
+
   /** This moment, for a later swap that goes back to it. */
   mark(): Mark {
     return this.parts.rebuilder.mark();

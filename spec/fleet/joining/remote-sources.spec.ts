@@ -1,6 +1,7 @@
 import { expect } from "chai";
 import { fleetStatus } from "../../../src/fleet/rules/overview.js";
 import { remoteProps, singleton } from "../../../src/index.js";
+import { gate } from "../../support/worlds.js";
 import { rejection, withMembers } from "./members.js";
 
 class Db extends singleton(({ props }) => {
@@ -60,5 +61,20 @@ describe("A remote source in a fleet", () => {
     expect(await fleet.clock.finish(pushing)).to.include({ ok: true });
     expect(await fleet.push(files("one"), { restores: 1 })).to.include({ ok: true });
     expect(urls()).to.eql(["one/first-s3cret", "one/first-s3cret"]);
+  });
+
+  it("gives up a build that hangs on new values for a rollback", async () => {
+    const rotate = await twoMembers();
+    await fleet.push(files("two"));
+    const released = gate();
+    class Pool extends singleton(async ({ props }) => props.value("url").includes("slow") && released.promise) {}
+    await fleet.contexts[0].get(Pool);
+    const refusal = rejection("BUILD_FAILED", rotate("slow-s3cret"));
+    const rollback = fleet.begin(files("one"), { restores: 1 });
+    await fleet.clock.advance(1000);
+    expect(await refusal).to.include("given up");
+    expect(await fleet.clock.finish(rollback)).to.include({ ok: true });
+    expect(urls()[0]).to.match(/^one/);
+    released.open();
   });
 });

@@ -1,5 +1,5 @@
 import type { Snapshot } from "../../props/snapshots/snapshot.js";
-import type { RemoteSource } from "../../props/sources/remote/remote-source.js";
+import type { Remotes } from "../../props/sources/source.js";
 import { located } from "../../props/values/property-errors.js";
 
 const MOST_NAMED = 10;
@@ -31,12 +31,12 @@ export class Edit {
     return this.changes.length === 0;
   }
 
-  /** The remote sources whose values it changed. */
-  sources(): RemoteSource[] {
+  /** The remote sources whose values it changed, with the new values. */
+  remotes(): Remotes {
     const before = this.passed.remotes();
-    return [...this.edited.remotes()]
-      .filter(([source, values]) => before.get(source) !== values)
-      .map(([source]) => source);
+    return new Map(
+      [...this.edited.remotes()].filter(([source, values]) => before.get(source)?.equals(values) === false),
+    );
   }
 
   /** Whether each key that it changed has its edited value in the snapshot. */

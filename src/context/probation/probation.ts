@@ -21,7 +21,7 @@ const WAYS_ON =
   "Verano writes no file, so correct the edit. To apply it as it is, call reload() or restart the process.";
 
 function waysOn(edit: Edit, ofFiles: Edit | undefined): string {
-  const names = edit.sources().map(({ name }) => quoted(name));
+  const names = Array.from(edit.remotes().keys(), ({ name }) => quoted(name));
   const ofRemotes = `The new values of ${names.join(" and ")} are set aside until they change. To apply them as they are, call the source's refresh().`;
   return [...(ofFiles ? [WAYS_ON] : []), ...(names.length > 0 ? [ofRemotes] : [])].join(" ");
 }
@@ -47,7 +47,7 @@ function settingOf(table: Table): string | undefined {
 /** What reverts have set aside that are not known to have helped yet. */
 interface SetAside {
   readonly ofFiles: Edit | undefined;
-  readonly sources: ReadonlySet<RemoteSource>;
+  readonly remotes: Remotes;
 }
 
 /** An edit that has not passed yet. A further edit joins it. */
@@ -71,8 +71,8 @@ interface Case {
 export interface Loader {
   /** Hears that a swap of the probation has published properties that were not just loaded. */
   restored(snapshot: Snapshot): void;
-  /** Hears that a revert has not helped, so that the latest values of these sources are due, and perhaps the files. */
-  cleared(sources: Iterable<RemoteSource>, areFilesDue: boolean): void;
+  /** Hears that a revert has not helped, so that the latest values of these sources are due, and any refused files. */
+  cleared(sources: Iterable<RemoteSource>): void;
   withRemotes(snapshot: Snapshot, remotes: Remotes): Snapshot;
   /** Makes a function that gives the properties of a watched edit that is waiting for its turn. */
   newer(): () => Snapshot | undefined;
@@ -133,7 +133,7 @@ export class Probation {
       open.swaps.push(this.graph.generations().current);
       if (!wasReverted) open.edit = open.edit.plus(snapshot, []);
       // The files now say what the revert has restored, so only remote values can be left to apply again.
-      else if (hasReadFiles && open.edit.sources().length === 0) this.end();
+      else if (hasReadFiles && open.setAside.remotes.size === 0) this.end();
       else if (hasReadFiles) open.again = snapshot;
       return;
     }
@@ -143,7 +143,7 @@ export class Probation {
     this.end();
     if (ms === 0) return;
     const baseline = open?.baseline ?? (wasOn ? requests.lastMinute() : requests.sinceStart());
-    const next =
+    const next: Case =
       open && !wasReverted
         ? open
         : {
@@ -153,7 +153,7 @@ export class Probation {
             forgetRequests: requests.mark(),
             swaps: [],
             excused: this.before.excused,
-            setAside: open?.setAside ?? { ofFiles: undefined, sources: new Set<RemoteSource>() },
+            setAside: open?.setAside ?? { ofFiles: undefined, remotes: new Map() },
           };
     next.edit = next.edit.plus(snapshot, changed);
     next.swaps.push(this.graph.generations().current);
@@ -195,7 +195,7 @@ export class Probation {
       this.reverted = ofFiles ?? this.reverted;
       open.setAside = {
         ofFiles: ofFiles ?? open.setAside.ofFiles,
-        sources: new Set([...open.setAside.sources, ...edit.sources()]),
+        remotes: new Map([...open.setAside.remotes, ...edit.remotes()]),
       };
       open.again = edit.edited;
       open.swaps.push(this.graph.generations().current);
@@ -214,7 +214,7 @@ export class Probation {
 
   /** The edit without its remote values, if anything is left of it. Only that is for the watcher to refuse. */
   private partInFiles(edit: Edit): Edit | undefined {
-    if (edit.sources().length === 0) return edit;
+    if (edit.remotes().size === 0) return edit;
     try {
       const part = new Edit(edit.passed, this.loader.withRemotes(edit.edited, edit.passed.remotes()), edit.keys);
       return part.isEmpty() ? undefined : part;
@@ -228,18 +228,17 @@ export class Probation {
     const { edit, setAside } = open;
     const why = this.objection(open);
     if (why === undefined) return isOver ? this.end() : undefined;
+    const released = this.reverted === setAside.ofFiles ? this.reverted : undefined;
     const conclude = (outcome: string): void => {
       this.end();
-      const released = this.reverted === setAside.ofFiles ? this.reverted : undefined;
       if (released !== undefined) this.reverted = undefined;
       this.warn(
         `Reverting the ${edit.describe()} did not help: ${why}\nLook for another cause, such as an outage. ${outcome}`,
       );
-      // An edit of the files whose check this case has cut short is no part of what is applied again.
-      const areFilesDue = released !== undefined && released.passed !== edit.passed;
-      this.loader.cleared(setAside.sources, areFilesDue);
+      this.loader.cleared(setAside.remotes.keys());
     };
-    const target = this.withoutOutdated(open.again!);
+    // All that was set aside comes back in this swap. In a swap of its own, it would be on probation again.
+    const target = this.withValuesDue(released?.edited ?? open.again!, setAside.remotes);
     if (target !== open.again && target.changesSince(this.graph.snapshot()).size === 0)
       return conclude("The store no longer has the edit, so it is not applied again.");
     this.restore(
@@ -250,14 +249,15 @@ export class Probation {
     );
   }
 
-  /** A store may have gone back to the values that are published now. Those then stay. */
-  private withoutOutdated(target: Snapshot): Snapshot {
+  /** The target with the values that were set aside. Where a store has gone back to the published ones, those stay. */
+  private withValuesDue(target: Snapshot, setAside: Remotes): Snapshot {
     const remotes = target.remotes();
-    const current = [...this.graph.snapshot().remotes()].filter(
-      ([source, values]) => source.latest().equals(values) && remotes.get(source) !== values,
-    );
+    const due = new Map(this.graph.snapshot().remotes());
+    for (const [source, values] of setAside)
+      if (due.get(source)?.equals(source.latest()) === false) due.set(source, values);
+    const hasThem = [...due].every(([source, values]) => remotes.get(source) === values);
     try {
-      return current.length === 0 ? target : this.loader.withRemotes(target, new Map(current));
+      return hasThem ? target : this.loader.withRemotes(target, due);
     } catch {
       // The edited files cannot be loaded with those values, which the source's own swap will report.
       return target;

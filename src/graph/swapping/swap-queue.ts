@@ -9,6 +9,8 @@ import { Swap, type SwapResult, type SwapTools } from "./swap.js";
 export class SwapQueue {
   private readonly queue: { readonly swap: Swap; readonly onEnd: ((swap: Swap) => void) | undefined }[] = [];
   private yielding: Swap | undefined = undefined;
+  /** The requests of `whenIdle` that are waiting. */
+  private readonly waiting = new Set<SwapRequest>();
 
   constructor(
     private readonly tools: SwapTools,
@@ -18,6 +20,12 @@ export class SwapQueue {
 
   isBusy(): boolean {
     return this.queue.length > 0 || this.yielding !== undefined;
+  }
+
+  /** Whether a swap that undoes an edit, or a rehearsal of one, is waiting for its turn. */
+  isRollbackWaiting(): boolean {
+    const queued = this.queue.slice(1).map(({ swap }) => swap.request);
+    return [...queued, ...this.waiting].some(({ backTo }) => backTo !== undefined);
   }
 
   /** Starts the swap at once if it can, so that one with no async factory has ended when this returns. */
@@ -34,7 +42,11 @@ export class SwapQueue {
   async whenIdle(request: SwapRequest, isRehearsal: boolean): Promise<SwapResult> {
     const { progress } = this.tools;
     for (;;) {
+      this.waiting.add(request);
+      // The swap that is under way may give way to this one.
+      progress.notify();
       while (this.isBusy() || this.builds.isInBuild()) await progress.until(() => !this.isBusy());
+      this.waiting.delete(request);
       const swap = new Swap(request, isRehearsal, this.tools);
       this.yielding = swap;
       await this.tracker.outside(() => drive(swap.run()));

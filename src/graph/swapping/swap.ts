@@ -69,7 +69,7 @@ export class Swap implements SwapResult {
   private readonly deadline: Deadline;
 
   constructor(
-    private readonly request: SwapRequest,
+    readonly request: SwapRequest,
     private readonly isRehearsal: boolean,
     private readonly tools: SwapTools,
   ) {

@@ -87,7 +87,10 @@ export class RemoteSource {
     this.#subscribers.delete(subscriber);
     if (this.#subscribers.size > 0) return;
     clearTimeout(this.#timer);
-    if (this.#running?.isPoll) this.#running.call.abort("The last context that used it has closed.");
+    if (!this.#running?.isPoll) return;
+    const { call } = this.#running;
+    this.#running = undefined;
+    call.abort("The last context that used it has closed.");
   }
 
   async refresh(): Promise<void> {
@@ -124,8 +127,9 @@ export class RemoteSource {
     } catch (cause) {
       error = this.#failure(cause);
     }
+    // A poll that was given up is no outage, even if another context uses the source by now.
+    if (this.#running?.call !== call) return;
     this.#running = undefined;
-    if (isPoll && this.#subscribers.size === 0) return;
     this.#error = error;
     this.#retryMs = error && this.#backedOff();
     this.#pollLater();
