@@ -104,6 +104,13 @@ for (const [library, { text, anything, number, optional, object, record, array }
       deepStrictEqual(emptied.bind("c", record(array(text))), { hosts: [] });
     });
 
+    it("lets variables fill an empty list", () => {
+      const props = view("c: { hosts: [], dbs: [] }", [], { C_HOSTS_0_: "a", C_DBS_0_HOST: "b", C_DBS_1_HOST: "c" });
+      deepStrictEqual(props.bind("c.hosts", array(text)), ["a"]);
+      const schema = object({ hosts: array(text), dbs: array(object({ host: text })) });
+      deepStrictEqual(props.bind("c", schema), { hosts: ["a"], dbs: [{ host: "b" }, { host: "c" }] });
+    });
+
     it("splits a text at its commas for an array, as values() does, and for nothing else", () => {
       for (const file of ["o: { urls: [a, b, c] }", "other: 1"]) {
         const props = view(file, [], { O_URLS: "x, y" });

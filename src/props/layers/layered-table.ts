@@ -76,7 +76,8 @@ export class LayeredTable implements Table {
     const variables = new Set(this.#variableLayers.flatMap((layer) => [...layer.variables()]));
     // A `.env` file lists its variables as keys too, and they must not be bound twice.
     const keys = [...this.keys()].filter((key) => !this.#variableLayers.some((layer) => layer.maps(key)));
-    return this.#forms.complete(prefix, nestedKeys(prefix, keys, [...variables].sort()));
+    const empties = keys.filter((key) => this.#values.get(key) === "");
+    return this.#forms.complete(prefix, nestedKeys(prefix, keys, [...variables].sort(), empties));
   }
 
   /** The variables that map to keys, without `prefix`, from the highest layer down. */

@@ -6,9 +6,15 @@ const INDEX = String.raw`\[(?:0|[1-9]\d{0,14})\]`;
 
 /**
  * The keys below a prefix, in any of its spellings, followed by a key for each variable below the prefix that matches
- * none of them. If the prefix names a list, its items are below it too.
+ * none of them. If the prefix names a list, its items are below it too. `empties` are the keys with empty values, each of
+ * which may be a list that variables fill.
  */
-export function nestedKeys(prefix: string, keys: Iterable<string>, variables: Iterable<string> = []): NestedKey[] {
+export function nestedKeys(
+  prefix: string,
+  keys: Iterable<string>,
+  variables: Iterable<string> = [],
+  empties: readonly string[] = [],
+): NestedKey[] {
   const start = prefix === "" ? "" : `${prefix}.`;
   const names = start.split(".").slice(0, -1);
   const keyStart = new RegExp(
@@ -26,7 +32,7 @@ export function nestedKeys(prefix: string, keys: Iterable<string>, variables: It
     if (path) nested.push({ key, path });
   }
   const taken = new Set(nested.map(({ key }) => commonName(key)));
-  const lists = listsAmong(nested);
+  const lists = listsAmong(nested, empties);
   const parents = names.map(variableName);
   // Each dot of the prefix may be written as one underscore or as two. The names hold nothing that needs escaping.
   const variableStart = new RegExp(`^${parents.map((parent) => `${parent.replace(/_+/g, "_+")}_+`).join("")}`);
@@ -57,9 +63,9 @@ function wordsOf(variable: string): ReturnType<typeof spellings>[] {
 }
 
 /** The keys of the outermost lists, by their variable names. */
-function listsAmong(nested: readonly NestedKey[]): Map<string, string> {
+function listsAmong(nested: readonly NestedKey[], empties: readonly string[]): Map<string, string> {
   const lists = nested.filter(({ key }) => key.includes("[0]")).map(({ key }) => key.slice(0, key.indexOf("[")));
-  return new Map(lists.map((list) => [commonName(list), list]));
+  return new Map([...empties, ...lists].map((list) => [commonName(list), list]));
 }
 
 /** `servers[2].host` for `SERVERS_2_HOST`, if `servers` is one of the lists. */
