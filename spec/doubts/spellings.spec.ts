@@ -40,6 +40,8 @@ describe("A file in a folder of secrets", () => {
     "db-password",
     "Db__Password",
     "dbPassword",
+    "Db/Password",
+    "DB.PASSWORD",
     "SHOP_DB_PASSWORD",
     "shop_db_password",
   ]) {

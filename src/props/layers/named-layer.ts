@@ -40,6 +40,8 @@ export class NamedLayer extends VariableLayer {
         // A name with dots says how it nests, so `bind` takes it as a key.
         if (variable !== full || !name.includes(".")) this.#variables.push(variable);
       }
+      // The prefix `db` does not match the key `Db.Password`, but it matches this variable, which nests alike.
+      if (/(?:^|\.)[A-Z][^.]*\./.test(name)) this.#variables.push(name.split(".").map(variableName).join("__"));
     }
   }
 
