@@ -70,6 +70,13 @@ describe("The name of a setting", () => {
     });
   }
 
+  it("hides a made-up phrase that only resembles a file, a prefix or prose", () => {
+    for (const text of ["jwt.secret=my.marlin.key", "APP_KEY=blue_marlin_", "basic.auth.user.info=app:a blue marlin"]) {
+      expect(listing(text)).not.to.include("marlin");
+      expect(writtenIn(text)).to.eql([1]);
+    }
+  });
+
   it("is taken from a neighbour in YAML, where a placeholder is still no secret", () => {
     const yaml = "env:\n- { value: marlin, name: DB_PASSWORD }\n- { name: A_TOKEN, value: '${T}' }\nargs: [--token, a]";
     expect(writtenIn(yaml, "app.yaml")).to.eql([2, 4]);

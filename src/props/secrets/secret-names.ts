@@ -67,7 +67,7 @@ export function isSecretByName(key: string, value: string): boolean {
 /** Where the password begins in `user:password`, under a key that is about authentication. */
 export function startOfPassword(key: string, value: string): number | undefined {
   if (!/auth|info/i.test(key)) return undefined;
-  const start = /^(?!classpath:|file:|urn:)[^\s:/]{1,256}:(?!\/\/)(?=\S+$)/.exec(value)?.[0].length;
+  const start = /^(?!classpath:|file:|urn:)[^\s:/]{1,256}:(?!\/\/)(?=\S)/.exec(value)?.[0].length;
   if (start === undefined) return undefined;
   const words = wordsOf(key);
   if (/USER_?INFO$/.test(words.join("_"))) return start;
@@ -111,7 +111,7 @@ function isKeyOfMap(name: string, value: string): boolean {
   if (isInWord && /^(?:\d{1,4}|[\w.-]{1,64}:\d{2,5})$/.test(value)) return true;
   if (!isWords(value)) return false;
   // A prefix, a template, or a label below a domain.
-  if (/:$|[:_-].*[*}_-]$|^[a-z\d.-]+\.[a-z]+\//.test(value)) return true;
+  if (/:$|:.*[_-]$|[:_-].*[*}]$|^[a-z\d.-]+\.[a-z]+\//.test(value)) return true;
   if (/secret|pass|key|token|change/.test(value) && !isInWord) return false;
   const isFieldOfItem = /_\d+_KEY$/.test(name) && name.indexOf("KEY") === name.length - 3;
   const lastWord = name.slice(name.lastIndexOf("_") + 1);

@@ -22,6 +22,8 @@ export function isWords(value: string): boolean {
 
 /** Whether the value is the path of a file: one with the extension of a key's file, or words below a root. */
 export function isPath(value: string): boolean {
+  // With no folder, `my.secret.key` is as likely a phrase that someone has made up.
+  if (/^[\w.-]*\.key$/.test(value)) return false;
   return (FILE.test(value) && !looksGenerated(value)) || (/^\.{0,2}\/[a-z]+\//.test(value) && isWords(value));
 }
 
