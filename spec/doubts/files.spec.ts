@@ -189,4 +189,9 @@ describe("The syntax of another tool", () => {
 
   it("is a no-break space that makes a text of a map", () =>
     expectDoubt("a.yaml", "db:\n  k:\u00a0hunter2", "no-break"));
+
+  for (const text of ["db:\n\u00a0\u00a0k: hunter2", "db: { k:\u00a0hunter2 }"]) {
+    it(`is a no-break space that becomes part of a key, in ${JSON.stringify(text)}`, () =>
+      expectDoubt("a.yaml", text, "part of a key"));
+  }
 });

@@ -9,6 +9,7 @@ import { documentsOf, kindOf, NO_BREAK_SPACE, ODD_BLANK } from "./yaml-document.
 const MOST_REPEATED = 100_000;
 const NULL = /^(?:null|Null|NULL|~|)$/;
 const KNOWN_TAG = /^(?:!|tag:yaml\.org,2002:(?:str|int|float|bool|null|timestamp|map|seq))$/;
+const ODD_KEY = "A no-break space or another unusual space is read as part of a key here. Type ordinary spaces.";
 
 type Node = ParsedNode | null;
 
@@ -73,6 +74,7 @@ class Flattening {
       for (const { key, value } of (node as YAMLMap.Parsed).items) {
         this.survey(key, lines);
         this.survey(value, lines);
+        if (hasOddBlank(key) || hasOddIndent(key)) this.faults.doubt(this.lineOf.get(key)!, "blank in a key", ODD_KEY);
         // What was meant as the only member of a map is valid YAML: a text that begins below its key.
         if (hasOddBlank(value) && this.lineOf.get(value) !== this.lineOf.get(key)) {
           const about = `blank ${quotedName(String(key))}`;
@@ -170,4 +172,10 @@ function isBlank(scalar: Scalar.Parsed): boolean {
 function hasOddBlank(node: Node): boolean {
   const scalar = node as Scalar.Parsed | null;
   return scalar?.type === "PLAIN" && ODD_BLANK.test(scalar.source);
+}
+
+/** YAML has taken the ordinary spaces off a plain text, so a blank that still begins it is an unusual one. */
+function hasOddIndent(node: Node): boolean {
+  const scalar = node as Scalar.Parsed | null;
+  return scalar?.type === "PLAIN" && /^\s/.test(scalar.source);
 }
