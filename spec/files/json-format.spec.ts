@@ -47,7 +47,9 @@ describe("A JSON file", () => {
         expect(typeof value === "string" ? actual[key] : JSON.parse(actual[key])).to.equal(value);
       }
     });
-    fc.assert(property, { seed, numRuns: 2000 });
+    // Random edits seldom spoil a number, so these write other ones in place of the 1 in {"k":1}.
+    const examples = ["01", "-01", "+1", ".5", "1.", "1e", "0x1", "1E+2"].map((number) => [1, "", [[4, 1, number]]]);
+    fc.assert(property, { seed, numRuns: 2000, examples });
     expect(Math.min(outcomes.accepted, outcomes.refused)).to.be.above(400);
   });
 
