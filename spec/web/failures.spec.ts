@@ -11,8 +11,7 @@ import { fastifyApp, get, Id, listening, post, servers, turns, webContext } from
 const FAILED = { total: 1, failed: 1 };
 const PASSED = { total: 1, failed: 0 };
 
-describe("Counting failed requests", function () {
-  this.timeout(5000);
+describe("Counting failed requests", () => {
   let context, given, warnings, counts, entered, closings;
   beforeEach(() => {
     // Many handlers here never end their response, and closing would wait for them.

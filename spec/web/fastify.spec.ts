@@ -9,8 +9,7 @@ import { fastifyScope } from "../../src/web/index.js";
 import { gate, nextEvent } from "../support/worlds.js";
 import { fastifyApp, get, Id, listening, post, Session, turn, turns, webContext } from "./servers.js";
 
-describe("fastifyScope", function () {
-  this.timeout(5000);
+describe("fastifyScope", () => {
   let context, given, entered;
   beforeEach(() => {
     ({ context, given } = webContext());

@@ -18,8 +18,7 @@ const Cart = Object.assign(
 );
 
 for (const [name, start] of Object.entries(servers)) {
-  describe(`The scope of a request to ${name}`, function () {
-    this.timeout(5000);
+  describe(`The scope of a request to ${name}`, () => {
     let context, edit, given, warnings, entered;
     const begin = (options) => ({ context, edit, given, warnings } = webContext(options));
     beforeEach(() => {

@@ -15,9 +15,7 @@ function login(request, _response, next) {
 }
 
 for (const name of ["Express", "Fastify"]) {
-  describe(`The subject of a request to ${name}`, function () {
-    this.timeout(5000);
-
+  describe(`The subject of a request to ${name}`, () => {
     /** A server with a login behind the scope. `as(user)` gives the body of a reply. */
     async function serving(subject, { canary = FOR_ADA, answer = ({ priced }) => priced() } = {}) {
       const world = canaryWorld({ canaries: { Pricing: canary } });

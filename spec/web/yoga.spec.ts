@@ -6,9 +6,7 @@ import { requestScope } from "../../src/web/index.js";
 import { gate } from "../support/worlds.js";
 import { listening, Session, turns, webContext } from "./servers.js";
 
-describe("The scope of a request to graphql-yoga, whose client hangs up", function () {
-  this.timeout(10_000);
-
+describe("The scope of a request to graphql-yoga, whose client hangs up", () => {
   /** Hangs up while a resolver is at work. `serve(yoga, request, response)` hands the request over. */
   async function hangUp(options, serve) {
     const { context, warnings } = webContext();
