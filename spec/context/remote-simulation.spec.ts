@@ -1,9 +1,9 @@
-import FakeTimers from "@sinonjs/fake-timers";
 import { expect } from "chai";
 import fc from "fast-check";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { remoteProps, singleton, VrAppContext } from "../../src/index.js";
+import { fakeClock } from "../support/clock.js";
 import { seed } from "../support/seed.js";
 import { closedAfterTest, tempFolder } from "../support/worlds.js";
 
@@ -44,7 +44,7 @@ function setAsideIn(context, inUse) {
 }
 
 /** A service under steady load, with one value from a watched file and one from a polled store. */
-async function world(clock) {
+async function world(tick) {
   const written = { file: ["good"], store: ["good"] };
   const latest = (place) => written[place].at(-1);
   const text = () => `verano.probation=${PROBATION_MS}ms\nfile=${latest("file")}`;
@@ -62,14 +62,14 @@ async function world(clock) {
   await context.start(Service);
   const inUse = () => valuesIn(context.props("app"));
   let outageUntil = 0;
-  const failed = () => clock.now < outageUntil || has(inUse(), "weak");
+  const failed = () => performance.now() < outageUntil || has(inUse(), "weak");
   return {
     context,
     latest,
     inUse,
     setAside: setAsideIn(context, inUse),
     take({ place, kind, outageMs }) {
-      if (outageMs !== undefined) return void (outageUntil = clock.now + outageMs);
+      if (outageMs !== undefined) return void (outageUntil = performance.now() + outageMs);
       const values = written[place];
       values.push(kind === "previous" ? (values.at(-2) ?? "good") : `${kind} ${values.length}`);
       if (place === "file") writeFileSync(join(resources, "app.properties"), text());
@@ -77,7 +77,7 @@ async function world(clock) {
     async serve(ms) {
       for (let left = ms; left > 0; left -= TICK_MS) {
         for (let i = 0; i < 5; i++) await context.scope(() => context.get(Service), { failed });
-        await clock.tickAsync(Math.min(left, TICK_MS));
+        await tick(Math.min(left, TICK_MS));
       }
     },
   };
@@ -102,18 +102,16 @@ async function check(plan, { context, latest, inUse, setAside, take, serve }) {
 
 describe("Remote sources, in virtual time,", function () {
   this.timeout(600_000);
-  const toFake = ["setTimeout", "clearTimeout", "setInterval", "clearInterval", "performance"];
-  let clock;
-  beforeEach(() => void (clock = FakeTimers.install({ toFake })));
-  afterEach(() => void clock.uninstall());
+  // The watcher polls with an interval.
+  const tick = fakeClock("setInterval", "clearInterval");
 
   it("end with the latest values that were neither refused nor reverted, amid edits and outages", async () => {
     const property = fc.asyncProperty(plans, async (plan) => {
-      const service = await world(clock);
+      const service = await world(tick);
       try {
         await check(plan, service);
       } finally {
-        await Promise.all([service.context.close(), clock.tickAsync(1000)]);
+        await Promise.all([service.context.close(), tick(1000)]);
       }
     });
     await fc.assert(property, { seed, numRuns: Number(process.env.REMOTE_RUNS ?? 100) });
@@ -122,11 +120,11 @@ describe("Remote sources, in virtual time,", function () {
   it("poll at different times, within a tenth of everyMs", async () => {
     const polls = [];
     for (let i = 0; i < 20; i++) {
-      const source = await remoteProps("vault", () => ({ at: polls.push(clock.now) }), { everyMs: 60_000 });
+      const source = await remoteProps("vault", () => ({ at: polls.push(performance.now()) }), { everyMs: 60_000 });
       closedAfterTest(new VrAppContext([], { resources: tempFolder(), env: {}, layers: [source] }));
     }
     polls.length = 0;
-    await clock.tickAsync(70_000);
+    await tick(70_000);
     expect(polls).to.have.length(20);
     for (const at of polls) expect(at).to.be.within(54_000, 66_000);
     expect(polls.at(-1) - polls[0]).to.be.above(1000);

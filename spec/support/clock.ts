@@ -1,9 +1,10 @@
 import FakeTimers from "@sinonjs/fake-timers";
 
 /** Fakes the timers for each spec of the enclosing suite. Gives a function that lets milliseconds pass. */
-export function fakeClock() {
+export function fakeClock(...alsoFaked) {
+  const toFake = ["setTimeout", "clearTimeout", "performance", ...alsoFaked];
   let clock;
-  beforeEach(() => void (clock = FakeTimers.install({ toFake: ["setTimeout", "clearTimeout", "performance"] })));
+  beforeEach(() => void (clock = FakeTimers.install({ toFake })));
   afterEach(() => void clock.uninstall());
   return (ms = 0) => clock.tickAsync(ms);
 }
